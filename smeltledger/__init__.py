@@ -1,0 +1,1 @@
+"""Smelt Ledger: greenhouse gas records and reports under 40 CFR Part 98."""

@@ -1,0 +1,78 @@
+"""Exact numbers: what may be entered, the one rounding rule, and how numbers are written."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+LIMIT = 10**15
+MAX_PLACES = 20
+WORKING_PLACES = 10
+"""Decimals shown of an intermediate value that does not end. The arithmetic keeps all of it."""
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+
+
+def parse_number(text: str, *, thousands: bool = False) -> Decimal:
+    """Read a decimal number. With `thousands`, commas may group the digits in threes."""
+    text = text.strip()
+    if thousands and _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    if _PLAIN.fullmatch(text):
+        return Decimal(text)
+    if "," in text:
+        raise ValueError("Write decimals with a point, not a comma, as in 1234.5.")
+    raise ValueError("Enter a number, such as 1234.5.")
+
+
+def number_problem(value: Decimal) -> str | None:
+    """Why `value` cannot be an entry. No input under Part 98 is negative."""
+    exponent = value.as_tuple().exponent
+    if not isinstance(exponent, int):
+        return "Enter a number, such as 1234.5."
+    if value < 0:
+        return "This cannot be negative."
+    if value >= LIMIT or exponent > 15:
+        return "This number is too large."
+    if exponent < -MAX_PLACES:
+        return f"Use at most {MAX_PLACES} decimals."
+    return None
+
+
+def total(values: Iterable[Fraction | Decimal | int]) -> Fraction:
+    return sum((Fraction(value) for value in values), Fraction(0))
+
+
+def round_half_up(value: Fraction, places: int) -> Decimal:
+    """Round a tie away from zero, as e-GGRT does, without a Decimal context's limited precision."""
+    digits = int(abs(value) * 10**places + Fraction(1, 2))
+    return Decimal(f"{'-' if value < 0 and digits else ''}{digits}E-{places}")
+
+
+def plain(value: Fraction | Decimal | int, places: int = WORKING_PLACES) -> str:
+    """A decimal string with no exponent. A Decimal keeps its digits; a Fraction is cut short."""
+    if not isinstance(value, Fraction):
+        return format(Decimal(value), "f")
+    text = format(round_half_up(value, places), "f")
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def is_shortened(value: Fraction | Decimal | int) -> bool:
+    """Whether `plain` drops digits of `value`."""
+    return isinstance(value, Fraction) and (value * 10**WORKING_PLACES).denominator != 1
+
+
+def grouped(value: Fraction | Decimal | int | str) -> str:
+    """For people: 12,345.6."""
+    return format(Decimal(value if isinstance(value, str) else plain(value)), ",f")
+
+
+def optional_plain(value: Decimal | None) -> str | None:
+    return None if value is None else plain(value)
+
+
+def brief(value: Fraction | Decimal | str) -> str:
+    """For a table: as `grouped`, but an intermediate value is shown to at most four decimals."""
+    text = grouped(value)
+    return text if len(text.partition(".")[2]) <= 4 else grouped(round_half_up(Fraction(value), 4))

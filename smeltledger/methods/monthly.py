@@ -1,0 +1,107 @@
+"""A year of monthly entries: their exact sum, and which months are gaps."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from msgspec.structs import replace
+
+from smeltledger.methods.exact import total
+from smeltledger.methods.measures import MEASURES, convert
+from smeltledger.methods.periods import MONTHS, month_name, name_months
+from smeltledger.methods.result import Estimate, Place
+from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking, written
+from smeltledger.methods.yearfile import Month
+
+_CONVERSIONS = {
+    ("metric_ton", "short_ton"): "÷ 0.90718474",
+    ("kg", "short_ton"): "÷ 907.18474",
+    ("lb", "short_ton"): "÷ 2,000",
+}
+
+
+@dataclass(frozen=True)
+class Annual:
+    term: Term
+    by_month: dict[int, Fraction]
+    gaps: list[int]
+    """Months that have ended and have no entry."""
+    estimates: list[Estimate]
+    place: Place
+
+    @property
+    def first_gap(self) -> Place:
+        return replace(self.place, month=self.gaps[0])
+
+
+def sum_in(measure: str, entries: Iterable[tuple[Decimal, str]]) -> Fraction:
+    """The sum of quantities, each in its own unit."""
+    return total(convert(quantity, source, measure) for quantity, source in entries)
+
+
+def _arithmetic(quantities: dict[str, list[Term]], target: str) -> str:
+    parts = []
+    for measure, terms in quantities.items():
+        text = " + ".join(map(str, terms))
+        if measure != target:
+            scale = f"× {written(convert(Fraction(1), measure, target))}"
+            text = f"({text}) {_CONVERSIONS.get((measure, target), scale)}"
+        parts.append(text)
+    return " + ".join(parts) or "0"
+
+
+def annual_sum(
+    sheet: Worksheet,
+    figure_id: str,
+    label: str,
+    months: Sequence[Month],
+    *,
+    entered_in: str,
+    target: str,
+    place: Place,
+    citation: str,
+    required: bool = True,
+) -> Annual:
+    """Sum the months in the unit `target`. A gap adds nothing and leaves the sum incomplete."""
+    entries = {entry.month: entry for entry in months}
+    inputs: list[Term] = []
+    quantities: dict[str, list[Term]] = {}
+    by_month: dict[int, Fraction] = {}
+    for month in MONTHS:
+        name, cell = month_name(month), replace(place, month=month)
+        if entry := entries.get(month):
+            measure = entry.unit or entered_in
+            note = f"Estimated: {entry.substitute_method}" if entry.substitute_method else ""
+            inputs.append(entered(name, entry.quantity, MEASURES[measure].label, cell, note))
+            quantities.setdefault(measure, []).append(inputs[-1])
+            by_month[month] = convert(entry.quantity, measure, target)
+        elif required:
+            note = "Missing" if month <= sheet.months_ended else "Not yet due"
+            inputs.append(lacking(name, MEASURES[entered_in].label, cell, note))
+    term = sheet.figure(
+        figure_id,
+        label,
+        total(by_month.values()),
+        MEASURES[target].label,
+        citation=citation,
+        formula="Sum of the monthly entries",
+        arithmetic=_arithmetic(quantities, target),
+        inputs=inputs,
+    )
+    # The month under way may be entered early, but nothing can have been measured after it.
+    begun = sheet.months_ended + (not sheet.file.as_of or sheet.file.as_of.year >= sheet.year)
+    if early := [month for month in by_month if month > begun and by_month[month]]:
+        message = f"{label} includes {name_months(early)}, which lies in the future."
+        sheet.finding("warning", "future_entry", message, citation, replace(place, month=early[0]))
+    return Annual(
+        term=term,
+        by_month=by_month,
+        gaps=[month for month in MONTHS[: sheet.months_ended] if month not in entries],
+        estimates=[
+            Estimate(month=month, method=entries[month].substitute_method)
+            for month in by_month
+            if entries[month].substitute_method
+        ],
+        place=place,
+    )

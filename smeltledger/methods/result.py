@@ -1,0 +1,219 @@
+"""What `calculate` returns. Numbers are decimal strings.
+
+A part with a `ref` has a working for each of its numbers: the figure whose id is `ref:field`.
+"""
+
+from datetime import date
+from typing import Literal
+
+import msgspec
+
+Severity = Literal["error", "warning", "notice"]
+
+
+class Part(msgspec.Struct, kw_only=True, omit_defaults=True):
+    pass
+
+
+class Place(Part, kw_only=True):
+    """Where in the records something is entered, by the plant's own codes."""
+
+    record: Literal[
+        "year",
+        "unit",
+        "material",
+        "carbon_result",
+        "charge",
+        "fuel",
+        "product",
+        "hours",
+        "cems_quarter",
+    ]
+    unit_id: str | None = None
+    name: str | None = None
+    """The material, fuel or product."""
+    month: int | None = None
+    number: int | None = None
+    """The quarter, or a carbon result's position among its material's, from 1."""
+    field: str | None = None
+
+
+class Finding(Part, kw_only=True):
+    code: str
+    severity: Severity
+    message: str
+    citation: str
+    place: Place | None = None
+
+
+class Input(Part, kw_only=True):
+    """A number in a working: another figure, an entry at a place, or a cited rule value."""
+
+    label: str
+    value: str | None
+    unit: str
+    shortened: bool = False
+    note: str = ""
+    figure: str | None = None
+    place: Place | None = None
+    citation: str = ""
+    status: str = ""
+
+
+class Figure(Part, kw_only=True):
+    id: str
+    label: str
+    value: str
+    unit: str
+    complete: bool
+    shortened: bool = False
+    """Whether `value` is an intermediate shown to ten decimals and used in full."""
+    unrounded: str | None = None
+    equation: str = ""
+    citation: str
+    formula: str
+    arithmetic: str
+    note: str = ""
+    inputs: list[Input]
+
+
+class Totals(Part, kw_only=True):
+    ref: str
+    co2_t: str
+    biogenic_co2_t: str
+    ch4_t: str
+    n2o_t: str
+    co2e_t: str
+    complete: bool
+
+
+class Estimate(Part, kw_only=True):
+    month: int
+    method: str
+
+
+class MaterialResult(Part, kw_only=True):
+    ref: str
+    id: str
+    category: str
+    carbon_method: str
+    carbon_percent: str | None
+    cross_check_percent: str | None
+    """The mean of the results from the source that was not declared."""
+    result_count: int
+    astm_methods: list[str]
+
+
+class ChargeResult(Part, kw_only=True):
+    ref: str
+    material: str
+    category: str
+    carbon_method: str
+    mass_short_tons: str
+    carbon_percent: str | None
+    carbon_short_tons: str | None
+    excluded_reason: str = ""
+    share_percent: str | None = None
+    estimates: list[Estimate]
+
+
+class FuelResult(Part, kw_only=True):
+    ref: str
+    fuel: str
+    name: str
+    tier: int
+    equations: list[str]
+    quantity: str
+    unit: str
+    heat_input_mmbtu: str
+    co2_t: str | None = None
+    biogenic_co2_t: str | None = None
+    ch4_t: str | None = None
+    n2o_t: str | None = None
+    ch4_co2e_t: str | None = None
+    n2o_co2e_t: str | None = None
+    estimates: list[Estimate]
+
+
+class ProductResult(Part, kw_only=True):
+    ref: str
+    product: str
+    short_tons: str
+
+
+class QuarterResult(Part, kw_only=True):
+    quarter: int
+    co2_t: str | None
+    operating_hours: str | None
+
+
+class CemsResult(Part, kw_only=True):
+    ref: str
+    quarters: list[QuarterResult]
+    operating_hours: str | None = None
+    substitute_co2_percent: str | None = None
+    substitute_flow_percent: str | None = None
+    substitute_moisture_percent: str | None = None
+
+
+class UnitResult(Part, kw_only=True):
+    ref: str
+    id: str
+    kind: str
+    co2_method: str
+    is_furnace: bool
+    capacity_short_tons: str | None = None
+    max_heat_input_mmbtu_hr: str | None = None
+    process_co2_t: str | None = None
+    cems_co2_t: str | None = None
+    operating_hours: str | None = None
+    totals: Totals
+    charges: list[ChargeResult]
+    fuels: list[FuelResult]
+    production: list[ProductResult]
+    cems: CemsResult | None = None
+
+
+class MonthResult(Part, kw_only=True):
+    """For charts only: the rule defines annual figures, so the months need not add up to them."""
+
+    month: int
+    process_co2_t: str
+    cems_co2_t: str
+    combustion_co2e_t: str
+    state: Literal["complete", "incomplete", "not_due"]
+
+
+class Threshold(Part, kw_only=True):
+    threshold_t: str
+    citation: str
+    difference_t: str
+    reached: bool
+
+
+class RuleValue(Part, kw_only=True):
+    label: str
+    value: str
+    unit: str
+    citation: str
+    status: str
+
+
+class Result(Part, kw_only=True):
+    format: Literal["smeltledger-result/1"]
+    year: int
+    as_of: date | None
+    tables_version: str
+    complete: bool
+    totals: Totals
+    subparts: dict[str, Totals]
+    furnace_count: int
+    capacity_short_tons: str | None
+    production: list[ProductResult]
+    threshold: Threshold
+    units: list[UnitResult]
+    materials: list[MaterialResult]
+    months: list[MonthResult]
+    findings: list[Finding]
+    rule_values: list[RuleValue]
+    figures: list[Figure]

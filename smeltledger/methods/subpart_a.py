@@ -1,0 +1,98 @@
+"""Subpart A: totals by gas, CO2e and the reporting threshold, in e-GGRT's order of rounding."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from smeltledger.methods import tables
+from smeltledger.methods.exact import plain, round_half_up
+from smeltledger.methods.result import Threshold, Totals
+from smeltledger.methods.worksheet import PLACES, Term, Worksheet
+
+GASES = ("co2_t", "biogenic_co2_t", "ch4_t", "n2o_t")
+GAS_NAMES = {
+    "co2_t": "CO₂",
+    "biogenic_co2_t": "Biogenic CO₂",
+    "all_co2_t": "All CO₂",
+    "ch4_t": "CH₄",
+    "n2o_t": "N₂O",
+}
+
+
+@dataclass(frozen=True)
+class RollUp:
+    gases: dict[str, Term]
+    co2e: Term
+    result: Totals
+
+
+def equation_a1(
+    co2_t: Fraction, ch4_t: Fraction, n2o_t: Fraction, gwp_ch4: Fraction, gwp_n2o: Fraction
+) -> Fraction:
+    """Equation A-1, 98.2(b)(4). Biogenic CO2 is not part of it (98.3(c)(4)(i))."""
+    return co2_t + ch4_t * gwp_ch4 + n2o_t * gwp_n2o
+
+
+def global_warming_potential(sheet: Worksheet, gas: str) -> Term:
+    factor = tables.gwp(gas.removesuffix("_t"), sheet.year)
+    return sheet.factor(f"Global warming potential of {GAS_NAMES[gas]}", factor, "")
+
+
+def roll_up(
+    sheet: Worksheet,
+    scope: str,
+    subject: str,
+    sources: Sequence[Mapping[str, Term]],
+    *,
+    complete: bool = True,
+) -> RollUp:
+    """Add the sources' rounded masses gas by gas, then apply the GWPs to those totals."""
+    gases = {
+        gas: sheet.sum(
+            f"{scope}:{gas}",
+            f"{GAS_NAMES[gas]} of {subject}",
+            [source[gas] for source in sources if gas in source],
+            "t",
+            citation="98.3(c)(4)",
+            formula="Sum of the rounded figures",
+            places=PLACES[gas],
+            complete=complete,
+        )
+        for gas in GASES
+    }
+    co2, ch4, n2o = gases["co2_t"], gases["ch4_t"], gases["n2o_t"]
+    gwp_ch4, gwp_n2o = (global_warming_potential(sheet, gas) for gas in ("ch4_t", "n2o_t"))
+    co2e = sheet.figure(
+        f"{scope}:co2e_t",
+        f"CO₂e of {subject}",
+        equation_a1(co2.value, ch4.value, n2o.value, gwp_ch4.value, gwp_n2o.value),
+        "t CO₂e",
+        equation="A-1",
+        citation="98.2(b)(4)",
+        formula="CO₂e = CO₂ + CH₄ × GWP + N₂O × GWP",
+        arithmetic=f"{co2} + {ch4} × {gwp_ch4} + {n2o} × {gwp_n2o}",
+        inputs=[co2, ch4, gwp_ch4, n2o, gwp_n2o],
+        places=PLACES["co2e_t"],
+    )
+    result = Totals(
+        ref=scope,
+        co2_t=co2.text,
+        biogenic_co2_t=gases["biogenic_co2_t"].text,
+        ch4_t=ch4.text,
+        n2o_t=n2o.text,
+        co2e_t=co2e.text,
+        complete=co2e.complete and gases["biogenic_co2_t"].complete,
+    )
+    return RollUp(gases, co2e, result)
+
+
+def threshold(year: int, co2e: Term) -> Threshold:
+    """98.2(a)(2). Being under it does not by itself end the duty to report (98.2(i))."""
+    limit = tables.parameter("reporting_threshold_t", year)
+    difference = co2e.value - Fraction(limit.value)
+    return Threshold(
+        threshold_t=plain(limit.value),
+        citation=limit.citation,
+        difference_t=plain(round_half_up(abs(difference), PLACES["co2e_t"])),
+        reached=difference >= 0,
+    )

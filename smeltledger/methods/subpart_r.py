@@ -1,0 +1,258 @@
+"""Subpart R, lead production: process CO2 by carbon mass balance, 98.183(b)(2)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from smeltledger.methods import tables
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.carbon import CarbonContent
+from smeltledger.methods.exact import plain, round_half_up, total
+from smeltledger.methods.monthly import Annual, annual_sum
+from smeltledger.methods.periods import MONTHS, name_months
+from smeltledger.methods.result import ChargeResult, Place
+from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, ref, text_of
+
+R1_CITATION = "98.183(b)(2)(i)"
+
+
+def equation_r1(carbon_short_tons: Fraction) -> Fraction:
+    """Equation R-1, 98.183(b)(2)(i): t of CO2 from the sum of each mass times its carbon fraction.
+
+    2000/2205 is as the rule prints it, and not the exact 0.90718474.
+    """
+    return Fraction(44, 12) * Fraction(2000, 2205) * carbon_short_tons
+
+
+def equation_r2(sheet: Worksheet, figure_id: str, furnaces: Sequence[Term]) -> Term:
+    """Equation R-2, 98.183(b)(2)(ii): the sum of the furnaces' process CO2."""
+    return sheet.sum(
+        figure_id,
+        "Process CO₂ of the mass-balance furnaces",
+        furnaces,
+        "t",
+        equation="R-2",
+        citation="98.183(b)(2)(ii)",
+        formula="CO₂ = Σ E(k), over the furnaces k",
+        places=PLACES["co2_t"],
+    )
+
+
+@dataclass(frozen=True)
+class _Feed:
+    """One material in one furnace."""
+
+    charge: yf.Charge
+    content: CarbonContent
+    ref: str
+    mass: Annual
+    carbon: Term | None
+    share: Term | None = None
+
+    @property
+    def excluded(self) -> bool:
+        return bool(self.charge.excluded_reason)
+
+    @property
+    def idle(self) -> bool:
+        """Entered, and zero in every month entered: such a material needs no analysis."""
+        return bool(self.mass.by_month) and not self.mass.term.value
+
+
+@dataclass(frozen=True)
+class MassBalance:
+    co2: Term
+    charges: list[ChargeResult]
+    materials_used: set[str]
+    co2_by_month: dict[int, Fraction]
+    months_lacking: set[int]
+
+
+def _feed(sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonContent) -> _Feed:
+    scope = ref("unit", unit.id, "material", charge.material)
+    mass = annual_sum(
+        sheet,
+        f"{scope}:mass_short_tons",
+        f"Mass of {charge.material} charged to {unit.id}",
+        charge.months,
+        entered_in=charge.unit,
+        target="short_ton",
+        place=Place(record="charge", unit_id=unit.id, name=charge.material),
+        citation="98.184(a)",
+        required=not charge.excluded_reason,
+    )
+    percent = content.percent
+    if charge.excluded_reason:
+        # Any analysis can test an exclusion, and none is required (98.184(b)).
+        percent = percent or content.cross_check
+    if percent and (charge.excluded_reason or not mass.term.value):
+        percent = replace(percent, complete=True)
+    carbon = None
+    if percent and (charge.months or not charge.excluded_reason):
+        carbon = sheet.figure(
+            f"{scope}:carbon_short_tons",
+            f"Carbon in {charge.material} charged to {unit.id}",
+            mass.term.value * percent.value / 100,
+            "short tons",
+            citation=R1_CITATION,
+            formula="Annual mass × carbon content",
+            arithmetic=f"{mass.term} × {percent}/100",
+            inputs=[mass.term, percent],
+        )
+    return _Feed(charge, content, scope, mass, carbon)
+
+
+def _counted_carbon(feed: _Feed) -> Term:
+    """The feed's term in Equation R-1."""
+    if feed.carbon:
+        return feed.carbon
+    if feed.idle:
+        return feed.mass.term
+    name = feed.charge.material
+    place = Place(record="carbon_result", name=name)
+    return lacking(f"Carbon in {name}", "short tons", place, "No carbon content: not counted")
+
+
+def _excluded_carbon(feed: _Feed, year_entered: bool) -> Term | None:
+    """The larger of what the entries show and the user's own estimate for the year."""
+    candidates = [feed.carbon] if feed.carbon else []
+    estimate = feed.charge.excluded_carbon_short_tons
+    # An estimate for a whole year cannot be held against part of a year's carbon.
+    if estimate is not None and year_entered:
+        label = f"Estimated carbon in {feed.charge.material}"
+        candidates.append(entered(label, estimate, "short tons", feed.mass.place))
+    return max(candidates, key=lambda term: term.value, default=None)
+
+
+def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_Feed]:
+    """98.183(b)(2)(i): each excluded material's share of all the carbon into its furnace."""
+    year_entered = sheet.months_ended == 12 or all(
+        feed.mass.term.complete for feed in feeds if not feed.excluded
+    )
+    own = [
+        _excluded_carbon(feed, year_entered) if feed.excluded else _counted_carbon(feed)
+        for feed in feeds
+    ]
+    known = [term for term in own if term]
+    all_carbon = total(term.value for term in known)
+    shared = []
+    for feed, term in zip(feeds, own, strict=True):
+        share = None
+        if feed.excluded and term and all_carbon:
+            share = sheet.figure(
+                f"{feed.ref}:share_percent",
+                f"Share of {feed.charge.material} in the carbon charged to {unit.id}",
+                100 * term.value / all_carbon,
+                "%",
+                citation=R1_CITATION,
+                formula="100 × its carbon ÷ the carbon in all materials, excluded ones included",
+                arithmetic=f"100 × {term} ÷ ({' + '.join(str(t) for t in known if t.text)})",
+                inputs=known,
+            )
+        shared.append(replace(feed, share=share))
+    return shared
+
+
+def _exclusion_holds(sheet: Worksheet, unit: yf.Unit, feed: _Feed) -> bool:
+    name, limit = feed.charge.material, tables.parameter("exclusion_limit_percent", sheet.year)
+    place = Place(record="charge", unit_id=unit.id, name=name, field="excluded_reason")
+    if feed.share is None:
+        if feed.charge.excluded_carbon_short_tons is None and not feed.idle:
+            message = (
+                f"{name} is left out of {unit.id} as under {limit.value}% of carbon input, but "
+                "nothing here tests that. Enter an estimate of its carbon for the year."
+            )
+            sheet.finding("warning", "exclusion_untested", message, "98.187(c)", place)
+        return True
+    if feed.share.value < Fraction(limit.value):
+        return True
+    message = (
+        f"{name} is left out of {unit.id} but is {plain(round_half_up(feed.share.value, 2))}% of "
+        f"its carbon input{'' if feed.share.complete else ' on the records so far'}. Only a "
+        f"material under {limit.value}% may be left out: remove the exclusion."
+    )
+    sheet.finding("error", "exclusion_too_large", message, limit.citation, place)
+    return False
+
+
+def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[_Feed]) -> None:
+    if not counted:
+        message = f"{unit.id} uses the mass balance but counts no material. Add what it is fed."
+        place = Place(record="charge", unit_id=unit.id)
+        sheet.finding("error", "missing_mass", message, R1_CITATION, place)
+    for feed in counted:
+        if feed.mass.gaps:
+            message = (
+                f"{unit.id} has no mass of {feed.charge.material} for "
+                f"{name_months(feed.mass.gaps)}. Enter it, 0 if none was charged, or a best "
+                "estimate with its method."
+            )
+            citation = "98.184(a), 98.185(b)"
+            sheet.finding("error", "missing_mass", message, citation, feed.mass.first_gap)
+
+
+def _charge_result(feed: _Feed) -> ChargeResult:
+    return ChargeResult(
+        ref=feed.ref,
+        material=feed.charge.material,
+        category=feed.content.material.category,
+        carbon_method=feed.content.material.carbon_method,
+        mass_short_tons=feed.mass.term.text,
+        carbon_percent=text_of(feed.content.percent),
+        carbon_short_tons=text_of(feed.carbon),
+        excluded_reason=feed.charge.excluded_reason,
+        share_percent=text_of(feed.share),
+        estimates=feed.mass.estimates,
+    )
+
+
+def mass_balance(
+    sheet: Worksheet, unit: yf.Unit, contents: Mapping[str, CarbonContent]
+) -> MassBalance:
+    feeds = [_feed(sheet, unit, charge, contents[charge.material]) for charge in unit.charges]
+    feeds = _with_shares(sheet, unit, feeds)
+    counted = [feed for feed in feeds if not feed.excluded]
+    excluded = [feed for feed in feeds if feed.excluded]
+    exclusions_hold = [_exclusion_holds(sheet, unit, feed) for feed in excluded]
+    _report_gaps(sheet, unit, counted)
+
+    carbon = [_counted_carbon(feed) for feed in counted]
+    products = [f"{feed.mass.term} × {feed.content.percent}/100" for feed in counted if feed.carbon]
+    left_out = ", ".join(feed.charge.material for feed in excluded)
+    co2 = sheet.figure(
+        ref("unit", unit.id, "process_co2_t"),
+        f"Process CO₂ of {unit.id}",
+        equation_r1(total(term.value for term in carbon)),
+        "t",
+        equation="R-1",
+        citation=R1_CITATION,
+        formula="E = 44/12 × 2000/2205 × Σ (annual mass × carbon content)",
+        arithmetic=f"44/12 × 2000/2205 × ({' + '.join(products) or '0'})",
+        inputs=carbon,
+        places=PLACES["co2_t"],
+        note=f"Declared as under 1% of carbon input, and left out: {left_out}." if left_out else "",
+        complete=bool(counted) and all(exclusions_hold),
+    )
+    co2_by_month = {
+        month: equation_r1(
+            total(
+                feed.mass.by_month.get(month, 0) * feed.content.percent.value / 100
+                for feed in counted
+                if feed.content.percent
+            )
+        )
+        for month in MONTHS
+    }
+    months_lacking = {
+        month
+        for month in MONTHS
+        for feed in counted
+        if month not in feed.mass.by_month or (feed.mass.by_month[month] and not feed.carbon)
+    }
+    return MassBalance(
+        co2=co2,
+        charges=[_charge_result(feed) for feed in feeds],
+        materials_used={feed.charge.material for feed in counted if not feed.idle},
+        co2_by_month=co2_by_month,
+        months_lacking=months_lacking if counted else set(MONTHS),
+    )

@@ -1,0 +1,144 @@
+"""The rule's factors and limits as dated rows, read from the CSV files beside this module."""
+
+import csv
+import hashlib
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+FIRST_YEAR = 2010
+LAST_YEAR = 2100
+_FOLDER = Path(__file__).parent
+
+Row = dict[str, str]
+
+
+class NoRuleValue(LookupError):
+    """The tables hold no row for this year. That is never read as zero."""
+
+
+class Factor(NamedTuple):
+    value: Decimal
+    citation: str
+    status: str
+    """`verified` in the rule, `secondary` (in another's account of it), or `recalled`."""
+
+
+class Fuel(NamedTuple):
+    key: str
+    name: str
+    category: str
+    state: str
+    biomass: str
+    """`yes`, `no` or `partly`."""
+    hhv: Factor
+    hhv_is_dry: bool
+    co2: Factor
+    ch4: Factor | None
+    n2o: Factor | None
+    c2_unconfirmed: bool
+    """Whether it is unconfirmed which Table C-2 row, if any, this fuel had in the year."""
+
+
+class DueDate(NamedTuple):
+    day: date
+    citation: str
+    status: str
+
+
+@cache
+def _rows(table: str) -> list[Row]:
+    with (_FOLDER / f"{table}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def _in_force(table: str, year: int) -> dict[str, Row]:
+    return {
+        row["key"]: row
+        for row in _rows(table)
+        if int(row["first_year"]) <= year <= int(row["last_year"] or LAST_YEAR)
+    }
+
+
+def _factor(row: Row, year: int, value: str = "value", status: str = "status") -> Factor:
+    # A value is only as sure as the year in which it took effect.
+    unsure = str(year) in row["unconfirmed_years"].split()
+    return Factor(Decimal(row[value]), row["citation"], "recalled" if unsure else row[status])
+
+
+def _find(table: str, key: str, year: int) -> Factor | None:
+    row = _in_force(table, year).get(key)
+    return _factor(row, year) if row else None
+
+
+def _require(table: str, key: str, year: int) -> Factor:
+    if (factor := _find(table, key, year)) is None:
+        raise NoRuleValue(f"The table {table} has no value for {key} in {year}.")
+    return factor
+
+
+def gwp(gas: str, year: int) -> Factor:
+    return _require("gwp", gas, year)
+
+
+def parameter(key: str, year: int) -> Factor:
+    return _require("parameters", key, year)
+
+
+def optional_parameter(key: str, year: int) -> Factor | None:
+    """For a provision that did not exist in every year."""
+    return _find("parameters", key, year)
+
+
+@cache
+def fuels(year: int) -> dict[str, Fuel]:
+    """Table C-1 for the year, each fuel with its Table C-2 factors if it has any."""
+    return {
+        key: Fuel(
+            key=key,
+            name=row["name"],
+            category=row["category"],
+            state=row["state"],
+            biomass=row["biomass"],
+            hhv=_factor(row, year, "hhv", "hhv_status"),
+            hhv_is_dry=row["hhv_is_dry"] == "yes",
+            co2=_factor(row, year, "co2_kg_per_mmbtu", "co2_status"),
+            ch4=_find("table_c2", f"{row['c2_key']}.ch4", year),
+            n2o=_find("table_c2", f"{row['c2_key']}.n2o", year),
+            c2_unconfirmed=str(year) in row["c2_unconfirmed_years"].split(),
+        )
+        for key, row in _in_force("table_c1", year).items()
+    }
+
+
+@cache
+def fuel_names() -> dict[str, str]:
+    """The latest name of every fuel that any year has, without the table's qualifiers."""
+    qualifiers = (" (Weighted U.S. Average)", " (dry basis)")
+    return {
+        row["key"]: row["name"].removesuffix(qualifiers[0]).removesuffix(qualifiers[1])
+        for row in _rows("table_c1")
+    }
+
+
+def due_date(year: int) -> DueDate:
+    """98.3(b): March 31, or the next business day (98.3(b)(4)), unless EPA has set another date."""
+    for row in _rows("due_dates"):
+        if int(row["year"]) == year:
+            return DueDate(date.fromisoformat(row["date"]), row["citation"], row["status"])
+    day = date(year + 1, 3, 31)
+    while day.weekday() > 4:
+        day += timedelta(days=1)
+    return DueDate(day, "98.3(b)", "verified")
+
+
+@cache
+def version() -> str:
+    """Changes whenever any table does."""
+    digest = hashlib.sha256()
+    for path in sorted(_FOLDER.glob("*.csv")):
+        digest.update(path.read_text(encoding="utf-8").encode())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,153 @@
+"""The sheet on which one calculation writes its working, its findings and the rule values used."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from urllib.parse import quote
+
+from smeltledger.methods.exact import grouped, is_shortened, plain, round_half_up, total
+from smeltledger.methods.periods import months_ended
+from smeltledger.methods.result import Figure, Finding, Input, Place, RuleValue, Severity
+from smeltledger.methods.tables import Factor
+from smeltledger.methods.yearfile import YearFile
+
+PLACES = {"co2_t": 1, "biogenic_co2_t": 1, "ch4_t": 2, "n2o_t": 3, "co2e_t": 1}
+"""The decimals that e-GGRT keeps of each gas. They are EPA's convention, not the rule's."""
+
+
+def ref(*parts: str) -> str:
+    """An id from the plant's own codes, which may hold any character."""
+    return ":".join(quote(part, safe="") for part in parts)
+
+
+def written(value: Fraction | Decimal) -> str:
+    """A number as it stands in a line of arithmetic."""
+    return grouped(value) + ("…" if is_shortened(value) else "")
+
+
+@dataclass(frozen=True)
+class Term:
+    """A number that later steps compute with, and the line that shows it in their working."""
+
+    value: Fraction
+    line: Input
+    complete: bool = True
+
+    @property
+    def text(self) -> str:
+        return self.line.value or ""
+
+    def __str__(self) -> str:
+        return grouped(self.text) + ("…" if self.line.shortened else "")
+
+
+def entered(label: str, value: Decimal, unit: str, place: Place, note: str = "") -> Term:
+    line = Input(label=label, value=plain(value), unit=unit, place=place, note=note)
+    return Term(Fraction(value), line)
+
+
+def lacking(label: str, unit: str, place: Place, note: str) -> Term:
+    """An input that is not there. It adds nothing, and makes whatever uses it incomplete."""
+    line = Input(label=label, value=None, unit=unit, place=place, note=note)
+    return Term(Fraction(0), line, complete=False)
+
+
+def text_of(term: Term | None) -> str | None:
+    return term.text if term else None
+
+
+class Worksheet:
+    def __init__(self, file: YearFile) -> None:
+        self.file = file
+        self.year = file.year
+        self.months_ended = months_ended(file.year, file.as_of)
+        self.figures: list[Figure] = []
+        self.findings: list[Finding] = []
+        self.rule_values: dict[str, RuleValue] = {}
+
+    def finding(
+        self, severity: Severity, code: str, message: str, citation: str, place: Place | None = None
+    ) -> None:
+        self.findings.append(
+            Finding(code=code, severity=severity, message=message, citation=citation, place=place)
+        )
+
+    def factor(self, label: str, factor: Factor, unit: str) -> Term:
+        """Use a value from the rule's tables, and note that it was used."""
+        value, citation, status = plain(factor.value), factor.citation, factor.status
+        self.rule_values[label] = RuleValue(
+            label=label, value=value, unit=unit, citation=citation, status=status
+        )
+        line = Input(label=label, value=value, unit=unit, citation=citation, status=status)
+        return Term(Fraction(factor.value), line)
+
+    def figure(
+        self,
+        figure_id: str,
+        label: str,
+        value: Fraction,
+        unit: str,
+        *,
+        citation: str,
+        formula: str,
+        arithmetic: str,
+        inputs: Sequence[Term],
+        equation: str = "",
+        places: int | None = None,
+        note: str = "",
+        complete: bool = True,
+    ) -> Term:
+        """Record a step. With `places` it is rounded, and later steps take the rounded value."""
+        kept = value if places is None else round_half_up(value, places)
+        complete = complete and all(term.complete for term in inputs)
+        text, shortened = plain(kept), is_shortened(kept)
+        outcome = written(kept if Fraction(kept) == value else value)
+        self.figures.append(
+            Figure(
+                id=figure_id,
+                label=label,
+                value=text,
+                unit=unit,
+                complete=complete,
+                shortened=shortened,
+                unrounded=None if Fraction(kept) == value else plain(value),
+                equation=equation,
+                citation=citation,
+                formula=formula,
+                arithmetic=outcome if arithmetic == outcome else f"{arithmetic} = {outcome}",
+                note=note,
+                inputs=[term.line for term in inputs],
+            )
+        )
+        line = Input(label=label, value=text, unit=unit, shortened=shortened, figure=figure_id)
+        return Term(Fraction(kept), line, complete)
+
+    def sum(
+        self,
+        figure_id: str,
+        label: str,
+        terms: Sequence[Term],
+        unit: str,
+        *,
+        citation: str,
+        formula: str,
+        equation: str = "",
+        places: int | None = None,
+        note: str = "",
+        complete: bool = True,
+    ) -> Term:
+        return self.figure(
+            figure_id,
+            label,
+            total(term.value for term in terms),
+            unit,
+            citation=citation,
+            formula=formula,
+            arithmetic=" + ".join(str(term) for term in terms if term.text) or "0",
+            inputs=terms,
+            equation=equation,
+            places=places,
+            note=note,
+            complete=complete,
+        )
