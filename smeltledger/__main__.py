@@ -1,0 +1,5 @@
+import sys
+
+from smeltledger.cli import main
+
+sys.exit(main())

@@ -1,0 +1,102 @@
+"""`smeltledger serve`: the database, the migrations, the workers and the web server."""
+
+import http.client
+import signal
+import socket
+import sys
+import threading
+import time
+from contextlib import ExitStack, closing
+
+import django
+from django.core.management import call_command
+from django.db import OperationalError, connections
+from django.urls import reverse
+
+from smeltledger.cli import CommandError, installation, services
+from smeltledger.cli.postgres import EmbeddedPostgres
+
+HOST = "127.0.0.1"
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((HOST, port), backlog=512)
+    except OSError as error:
+        message = f"cannot listen on port {port}: {error.strerror}. Choose another with --port."
+        raise CommandError(message) from None
+
+
+def _prepare_database(address: str, demo: bool) -> list[str]:
+    """Migrate, and return what to tell the user about signing in."""
+    django.setup()
+    from smeltledger.demo import install_demo
+    from smeltledger.facilities.members import first_administrator_link
+
+    try:
+        call_command("migrate", verbosity=0, interactive=False)
+    except OperationalError as error:
+        raise CommandError(f"cannot reach the database: {error}") from None
+    lines = []
+    if demo:
+        lines += ["Sign in as: demo", f"Password: {install_demo()}"]
+    if secret := first_administrator_link():
+        lines += ["Create the first administrator with this one-time link:"]
+        lines += [address + reverse("join", args=[secret])]
+    connections.close_all()
+    return lines
+
+
+def _wait_until_ready(port: int, web: services.Service, stopping: threading.Event) -> None:
+    deadline = time.monotonic() + 120
+    while not stopping.wait(0.1):
+        if not web.is_running() or time.monotonic() > deadline:
+            raise CommandError("the web server did not start; its messages are above")
+        try:
+            with closing(http.client.HTTPConnection(HOST, port, timeout=2)) as connection:
+                connection.request("GET", "/healthz")
+                if connection.getresponse().status == 200:
+                    return
+        except OSError:
+            continue
+
+
+def _keep_database_running(postgres: EmbeddedPostgres) -> None:
+    if not postgres.is_running():
+        print("PostgreSQL stopped; starting it again.", file=sys.stderr, flush=True)
+        try:
+            postgres.start()
+        except CommandError as error:
+            print(error, file=sys.stderr, flush=True)
+            time.sleep(services.RESTART_SECONDS)
+
+
+def serve(*, port: int, demo: bool) -> None:
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    folder = installation.prepare_folder()
+    with ExitStack() as stack:
+        if not stack.enter_context(installation.serve_lock(folder)):
+            raise CommandError(f"another `smeltledger serve` is using {folder}")
+        listener = stack.enter_context(_listen(port))
+        port = listener.getsockname()[1]
+        address = f"http://{HOST}:{port}"
+        print(f"Starting, with data in {folder}", flush=True)
+        if postgres := installation.start_database(folder):
+            stack.callback(postgres.stop)
+        advice = _prepare_database(address, demo)
+        if stopping.is_set():
+            return
+        children = [services.web_server(folder, listener.fileno())]
+        stack.callback(services.stop_all, children)
+        children += services.workers(folder)
+        _wait_until_ready(port, children[0], stopping)
+        if not stopping.is_set():
+            lines = [f"Smelt Ledger is running at {address}/", *advice, "Press Ctrl-C to stop."]
+            print("", *lines, sep="\n", flush=True)
+        while not stopping.wait(0.5):
+            if postgres:
+                _keep_database_running(postgres)
+            for child in children:
+                child.keep_running()

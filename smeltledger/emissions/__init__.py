@@ -1,0 +1,1 @@
+"""From a year's records to its year file and result, and back."""

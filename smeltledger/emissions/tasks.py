@@ -1,0 +1,14 @@
+from smeltledger.config.celery import app
+from smeltledger.emissions import results
+
+
+@app.task(name="emissions.recompute")
+def recompute(year_id: int) -> None:
+    results.recompute(year_id)
+
+
+@app.task(name="emissions.sweep")
+def sweep() -> None:
+    """Catch up after a lost message, a write in SQL, an upgrade or the turn of a month."""
+    for year_id in results.stale_years().values_list("pk", flat=True):
+        recompute.delay(year_id)

@@ -1,0 +1,72 @@
+"""How a figure is written. Pages and the PDF share these, so they cannot differ."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from smeltledger.emissions import charts
+from smeltledger.methods import exact, periods, terms
+from smeltledger.methods.measures import MEASURES
+from smeltledger.methods.result import ChargeResult
+
+register = template.Library()
+register.filter("monthly_chart", charts.monthly_chart)
+register.filter("chart_series", charts.series_in)
+register.filter("month_name", periods.month_name)
+
+_WORDS = {
+    "kind": terms.UNIT_KINDS,
+    "method": terms.CO2_METHODS,
+    "category": terms.CATEGORIES,
+    "carbon_method": terms.CARBON_METHODS,
+    "source": terms.CARBON_SOURCES,
+    "basis": terms.BASES,
+    "plant": terms.SOURCE_CATEGORIES,
+    "measure": {key: measure.label for key, measure in MEASURES.items()},
+    "status": {
+        "verified": "Read in the rule",
+        "secondary": "Read in a secondary source",
+        "recalled": "Unconfirmed",
+    },
+}
+_NONE = mark_safe('<span class="none">–</span>')
+_PARTIAL = mark_safe('<abbr class="partial" title="Incomplete: an input is lacking">*</abbr>')
+
+
+@register.filter
+def word(key: str, vocabulary: str) -> str:
+    return _WORDS[vocabulary].get(key, key)
+
+
+@register.filter
+def number(value: Any) -> str:
+    """Every digit. Zero is a number; only an absent value is a dash."""
+    return _NONE if value in (None, "") else exact.grouped(value)
+
+
+@register.simple_tag(takes_context=True)
+def figure(context: template.Context, part: Any, field: str) -> SafeString:
+    """A result's number, marked if it lacks an input, and on a page linked to its working."""
+    found = context["figures"].get(f"{part.ref}:{field}") if part else None
+    if found is None:
+        return _NONE
+    text = format_html("{}{}", exact.brief(found.value), "" if found.complete else _PARTIAL)
+    if url := context.get("working_url"):
+        link = f"{url}?{urlencode({'figure': found.id})}"
+        return format_html('<a class="figure" href="{}" title="{}">{}</a>', link, found.label, text)
+    return format_html('<span class="figure">{}</span>', text)
+
+
+@register.simple_tag(takes_context=True)
+def carbon_figure(context: template.Context, charge: ChargeResult) -> SafeString:
+    """The carbon content of a charge's material."""
+    material = next(each for each in context["result"].materials if each.id == charge.material)
+    return figure(context, material, "carbon_percent")
+
+
+@register.filter
+def cite(citation: str) -> str:
+    return f"40 CFR {citation}" if citation.startswith("98.") else citation

@@ -1,0 +1,1 @@
+"""Facilities, their people and years, and the write path that every record goes through."""

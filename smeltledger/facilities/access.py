@@ -1,0 +1,47 @@
+"""Who may see and do what. To anyone but its members, a facility does not exist."""
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from smeltledger.facilities.models import Facility, Membership, ReportingYear, Role, User
+
+
+def facilities_of(user: User) -> QuerySet[Facility]:
+    facilities: QuerySet[Facility] = Facility.objects.all()
+    if not user.is_active:
+        return facilities.none()
+    return facilities if user.is_superuser else facilities.filter(memberships__user=user)
+
+
+def role_of(user: User, facility_id: int) -> Role:
+    if user.is_active and user.is_superuser:
+        return Role.ADMIN
+    membership = Membership.objects.filter(user=user, facility=facility_id).first()
+    if membership is None or not user.is_active:
+        raise Http404
+    return Role(membership.role)
+
+
+def require(user: User, facility_id: int, needed: Role) -> Role:
+    role = role_of(user, facility_id)
+    if not role.covers(needed):
+        raise PermissionDenied(f"This needs the {needed} role, and yours is {role}.")
+    return role
+
+
+def require_administrator(user: User) -> None:
+    if not (user.is_active and user.is_superuser):
+        raise PermissionDenied("Only an administrator of this installation can add a facility.")
+
+
+class Scope:
+    """The facility and year that a route names, as one user may see them."""
+
+    def __init__(self, user: User, facility_id: int, year: int | None, needed: Role) -> None:
+        self.facility = get_object_or_404(facilities_of(user), pk=facility_id)
+        self.role = require(user, facility_id, needed)
+        self.year: ReportingYear | None = None
+        if year is not None:
+            self.year = get_object_or_404(self.facility.years, year=year)

@@ -1,0 +1,43 @@
+"""API tokens and other secrets: shown once, stored as hashes."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from smeltledger.facilities.models import Token, User
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def hashed(secret: str) -> str:
+    """A fast hash is enough: the secret is 256 random bits, not a password."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def issue(user: User, name: str) -> tuple[Token, str]:
+    secret = f"slt_{new_secret()}"
+    token = Token(user=user, name=name, secret_hash=hashed(secret))
+    token.full_clean()
+    token.save()
+    return token, secret
+
+
+def revoke(user: User, token_id: int) -> None:
+    token = get_object_or_404(user.tokens, pk=token_id, revoked_at=None)
+    token.revoked_at = timezone.now()
+    token.save(update_fields=["revoked_at"])
+
+
+def authenticate(secret: str) -> Token | None:
+    live = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
+    token = live.filter(secret_hash=hashed(secret)).first()
+    now = timezone.now()
+    if token and (not token.last_used_at or now - token.last_used_at > timedelta(minutes=1)):
+        token.last_used_at = now
+        token.save(update_fields=["last_used_at"])
+    return token

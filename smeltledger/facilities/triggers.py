@@ -1,0 +1,116 @@
+"""The triggers that keep the history and mark results stale, whatever path a write takes."""
+
+from collections.abc import Sequence
+
+import pgtrigger
+
+_LOG = """
+    INSERT INTO facilities_change
+        (facility_id, year_id, record_table, record_id, action, before, after)
+    SELECT {facility}, {year}, TG_TABLE_NAME, r.id, '{action}', {before}, {after}
+    FROM {rows} ORDER BY r.id
+"""
+_RAISE_REVISION = """
+    WITH logged AS ({log} RETURNING facility_id, year_id)
+    UPDATE facilities_reportingyear SET revision = revision + 1
+    WHERE {column} IN (SELECT {logged} FROM logged)
+"""
+FACILITY_OF_YEAR = "(SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id)"
+
+
+def _image(alias: str, ignored: Sequence[str]) -> str:
+    return f"(to_jsonb({alias}) - '{{{','.join(ignored)}}}'::text[])"
+
+
+def history(
+    *,
+    facility: str = FACILITY_OF_YEAR,
+    year: str = "r.year_id",
+    outdates: tuple[str, str] | None = ("id", "year_id"),
+    ignored: Sequence[str] = (),
+) -> list[pgtrigger.Trigger]:
+    """Log each changed row, once per statement, and count the row's versions.
+
+    `facility` and `year` are SQL over the row `r`. `outdates` pairs a column of the year with one
+    of the log, and so picks the years whose revision the change raises.
+    """
+    ignored = ["version", *ignored]
+    new, old = _image("r", ignored), _image("o", ignored)
+    changed = f"new_rows r JOIN old_rows o USING (id) WHERE {new}::text <> {old}::text"
+    triggers = []
+    for action, operation, tables, rows, before, after in (
+        ("insert", pgtrigger.Insert, {"new": "new_rows"}, "new_rows r", "NULL", new),
+        ("update", pgtrigger.Update, {"new": "new_rows", "old": "old_rows"}, changed, old, new),
+        ("delete", pgtrigger.Delete, {"old": "old_rows"}, "old_rows r", new, "NULL"),
+    ):
+        statement = _LOG.format(
+            facility=facility, year=year, action=action, before=before, after=after, rows=rows
+        )
+        if outdates:
+            statement = _RAISE_REVISION.format(
+                log=statement, column=outdates[0], logged=outdates[1]
+            )
+        triggers.append(
+            pgtrigger.Trigger(
+                name=f"log_{action}",
+                level=pgtrigger.Statement,
+                when=pgtrigger.After,
+                operation=operation,
+                referencing=pgtrigger.Referencing(**tables),
+                func=" ".join(f"{statement}; RETURN NULL;".split()),
+            )
+        )
+    # A year has no other row whose revision it could raise, so it raises its own.
+    own_revision = "NEW.revision := OLD.revision + 1; " if "revision" in ignored else ""
+    counter = pgtrigger.Trigger(
+        name="count_versions",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update,
+        func=(
+            f"NEW.version := OLD.version; "
+            f"IF {_image('NEW', ignored)}::text <> {_image('OLD', ignored)}::text THEN "
+            f"NEW.version := OLD.version + 1; {own_revision}END IF; RETURN NEW;"
+        ),
+    )
+    return [*triggers, counter, never_truncated()]
+
+
+def never_truncated() -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name="never_truncated",
+        level=pgtrigger.Statement,
+        when=pgtrigger.Before,
+        operation=pgtrigger.Truncate,
+        func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;",
+    )
+
+
+def never_deleted() -> pgtrigger.Trigger:
+    return pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)
+
+
+def same_year(**parents: str) -> pgtrigger.Trigger:
+    """Each named foreign key points, in the table given, to a row of the record's own year."""
+    strays = " OR ".join(
+        f"EXISTS (SELECT FROM {table} WHERE id = NEW.{field}_id AND year_id <> NEW.year_id)"
+        for field, table in parents.items()
+    )
+    return pgtrigger.Trigger(
+        name="same_year",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Insert | pgtrigger.Update,
+        func=(
+            f"IF {strays} THEN RAISE check_violation USING MESSAGE = "
+            "'A record may refer only to records of its own year'; END IF; RETURN NEW;"
+        ),
+    )
+
+
+def year_record(**parents: str) -> list[pgtrigger.Trigger]:
+    """All that a record of one reporting year needs."""
+    stays = pgtrigger.Protect(
+        name="stays_in_its_year",
+        operation=pgtrigger.Update,
+        condition=pgtrigger.Condition("OLD.year_id <> NEW.year_id"),
+    )
+    return [*history(), stays, *([same_year(**parents)] if parents else [])]

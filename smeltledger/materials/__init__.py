@@ -1,0 +1,1 @@
+"""What furnaces are fed and what units burn."""

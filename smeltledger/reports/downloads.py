@@ -1,0 +1,44 @@
+"""Files as the browser and the API both serve them: always as attachments, never cached."""
+
+from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.utils.http import content_disposition_header
+
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities.models import Evidence, Facility, ReportingYear
+from smeltledger.reports import audit
+from smeltledger.reports.models import Report
+from smeltledger.reports.versions import as_json, file_name
+
+
+def _attachment(response: HttpResponseBase, name: str) -> HttpResponseBase:
+    response["Content-Disposition"] = content_disposition_header(True, " ".join(name.split())) or ""
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+def _stored(file: FieldFile, name: str, content_type: str) -> HttpResponseBase:
+    if not file or not file.storage.exists(file.name or ""):
+        raise Http404("This file is not on this server.")
+    return _attachment(FileResponse(file.open("rb"), content_type=content_type), name)
+
+
+def evidence(document: Evidence) -> HttpResponseBase:
+    return _stored(document.file, document.name, "application/octet-stream")
+
+
+def report_pdf(report: Report) -> HttpResponseBase:
+    name = file_name(report.year, f"report-v{report.number}.pdf")
+    return _stored(report.pdf, name, "application/pdf")
+
+
+def year_file(year: ReportingYear) -> HttpResponseBase:
+    response = HttpResponse(as_json(Records(year.pk).year_file()), content_type="application/json")
+    return _attachment(response, file_name(year, "year.json"))
+
+
+def audit_csv(facility: Facility, year: ReportingYear | None) -> HttpResponseBase:
+    lines = audit.as_csv(audit.trail(facility, year))
+    response = StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8")
+    return _attachment(response, file_name(year, "audit-trail.csv") if year else "audit-trail.csv")

@@ -1,0 +1,105 @@
+"""Drawing a version of the annual report."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import msgspec
+from django.core.files.base import ContentFile
+from django.db import connection
+from django.db.models import Max, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.text import slugify
+
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities import access
+from smeltledger.facilities.models import ReportingYear, User
+from smeltledger.facilities.writing import Actor, queue_on_commit, writing_year
+from smeltledger.methods import YearFileError, calculate, read_year_file
+from smeltledger.reports.models import Report
+
+logger = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+
+
+def as_json(value: msgspec.Struct) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value), indent=1) + b"\n"
+
+
+def file_name(year: ReportingYear, ending: str) -> str:
+    return f"{slugify(year.facility.name)[:60] or 'facility'}-{year.year}-{ending}"
+
+
+def reports_of(year: ReportingYear) -> QuerySet[Report]:
+    return year.reports.defer("year_file", "result")
+
+
+def report_for(user: User, report_id: int) -> Report:
+    reports = Report.objects.filter(year__facility__in=access.facilities_of(user))
+    return get_object_or_404(reports.defer("year_file", "result"), pk=report_id)
+
+
+def request_report(actor: Actor, year: ReportingYear) -> Report:
+    """The snapshot is taken now, so the PDF shows the records as they were when asked for."""
+    with writing_year(actor, year) as locked:
+        report = Report.objects.create(
+            year=locked,
+            number=(locked.reports.aggregate(last=Max("number"))["last"] or 0) + 1,
+            revision=locked.revision,
+            requested_by=str(actor.user),
+            year_file=as_json(Records(locked.pk).year_file()).decode(),
+        )
+        queue_on_commit("reports.render", report.pk)
+    return report
+
+
+@contextmanager
+def _sole_renderer(report_id: int) -> Iterator[bool]:
+    """PostgreSQL frees the lock if the worker dies, so the sweep's next message gets it."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s)", [report_id])
+        locked = cursor.fetchone()[0]
+        try:
+            yield locked
+        finally:
+            if locked:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [report_id])
+
+
+def _draw(report: Report) -> None:
+    # Only the report worker needs WeasyPrint, which is slow to import.
+    from smeltledger.reports.pdf import annual_report_pdf
+
+    file = read_year_file(report.year_file)
+    result = calculate(file)
+    report.result = as_json(result).decode()
+    report.co2e_t, report.complete = result.totals.co2e_t, result.complete
+    pdf = annual_report_pdf(report, file, result)
+    report.sha256 = hashlib.sha256(pdf).hexdigest()
+    report.pdf.save(f"reports/{report.year_id}/{report.number}.pdf", ContentFile(pdf), save=False)
+
+
+def render(report_id: int) -> None:
+    """Safe to run twice: a report that is ready or has failed is left alone."""
+    with _sole_renderer(report_id) as sole:
+        report = Report.objects.filter(pk=report_id, status=Report.Status.PENDING).first()
+        if not sole or report is None:
+            return
+        report.attempts += 1
+        report.save(update_fields=["attempts"])
+        try:
+            if report.attempts > MAX_ATTEMPTS:
+                report.error = f"The worker stopped {MAX_ATTEMPTS} times while drawing this report."
+            else:
+                _draw(report)
+        except YearFileError as error:
+            report.error = f"The records are not valid. {error}"
+        except Exception:
+            logger.exception("Could not draw report %s", report_id)
+            report.error = (
+                "The report could not be drawn or stored. The server's log has the cause."
+            )
+        report.status = Report.Status.FAILED if report.error else Report.Status.READY
+        report.save()
