@@ -1,0 +1,1 @@
+"""The REST API. Views parse and present; the services beneath them decide."""

@@ -1,0 +1,73 @@
+"""One shape for every refusal: `{"detail", "errors": [{"row", "field", "message"}]}`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+from rest_framework import exceptions, serializers
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from smeltledger.facilities.monthly import RowsRefused, row_problems
+from smeltledger.facilities.records import Conflict
+from smeltledger.methods import YearFileError
+
+Item = tuple[int | None, str, str]
+
+
+class ErrorItemSerializer(serializers.Serializer[Any]):
+    row = serializers.IntegerField(allow_null=True, help_text="Position in a posted list, from 0.")
+    field = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+
+
+class ErrorSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    errors = ErrorItemSerializer(many=True)  # type: ignore[assignment]
+
+
+def _flatten(detail: Any, row: int | None = None, field: str = "") -> Iterator[Item]:
+    if isinstance(detail, Mapping):
+        for key, inner in detail.items():
+            if isinstance(key, int):
+                yield from _flatten(inner, key, field)
+            else:
+                yield from _flatten(inner, row, "" if key == "non_field_errors" else key)
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _flatten(inner, row if field or isinstance(inner, str) else index, field)
+    else:
+        yield row, field, str(detail)
+
+
+def _refusal(status: int, items: list[Item]) -> Response:
+    row, field, message = items[0]
+    where = ", ".join(filter(None, [f"row {row}" if row is not None else "", field]))
+    more = f" ({len(items) - 1} more in `errors`.)" if len(items) > 1 else ""
+    errors = [{"row": row, "field": field or None, "message": text} for row, field, text in items]
+    detail = f"{where}: {message}{more}" if where else message + more
+    return Response({"detail": detail, "errors": errors}, status=status)
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    def name(model_field: str) -> str:
+        return str(context["view"].field_names().get(model_field, model_field))
+
+    if isinstance(error, YearFileError):
+        return _refusal(400, [(None, field, message) for field, message in error.problems])
+    if isinstance(error, ValidationError):
+        return _refusal(400, [(None, name(p.field), p.message) for p in row_problems(0, error)])
+    if isinstance(error, RowsRefused):
+        items: list[Item] = [(p.row, name(p.field), p.message) for p in error.problems]
+        return _refusal(409 if error.is_conflict else 400, items)
+    if isinstance(error, Conflict):
+        text = "Changed since your version: it is now “{0.saved}”, and you sent “{0.yours}”."
+        return _refusal(409, [(None, name(d.field), text.format(d)) for d in error.differences])
+    if isinstance(error, exceptions.ValidationError):
+        return _refusal(400, list(_flatten(error.detail)))
+    if response := exception_handler(error, context):
+        # Django's own wording names the model that was looked for.
+        message = "Not found." if isinstance(error, Http404) else str(response.data["detail"])
+        response.data = _refusal(response.status_code, [(None, "", message)]).data
+    return response

@@ -1,0 +1,83 @@
+"""What drf-spectacular cannot work out alone."""
+
+from typing import Any
+
+import msgspec
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+
+from smeltledger.api.errors import ErrorSerializer
+from smeltledger.methods.result import Result
+from smeltledger.methods.yearfile import YearFile
+
+_STRUCT = "#/components/schemas/Year.{name}"
+YEAR_FILE = {"$ref": _STRUCT.format(name="YearFile")}
+EMISSIONS = {"$ref": "#/components/schemas/Emissions"}
+_REFUSALS = {
+    "400": "Bad input. Nothing was stored.",
+    "401": "No valid token.",
+    "403": "Your role does not allow this.",
+    "404": "There is no such thing, or it is another facility's.",
+    "409": "The edit was made on an outdated copy, or the file is not ready.",
+}
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = "smeltledger.api.authentication.BearerAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class Schema(AutoSchema):
+    def get_tags(self) -> list[str]:
+        return [getattr(self.view, "tag", "Reference")]
+
+    def get_override_parameters(self) -> list[Any]:
+        if self.method == "GET":
+            return []
+        return [OpenApiParameter("reason", str, description="Why, for the audit trail.")]
+
+    def get_operation_id(self) -> str:
+        assert self.path is not None
+        words = [word for word in self.path.split("/")[3:] if word and "{" not in word]
+        if words[:2] == ["facilities", "years"] and len(words) > 2:
+            words = words[1:]
+        actions = {"POST": "create", "PATCH": "update", "DELETE": "remove"}
+        action = actions.get(self.method or "", "get" if self.path.endswith("}/") else "list")
+        return "_".join([*words, action]).replace("-", "_")
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            content = {
+                "application/json": {
+                    "schema": self.resolve_serializer(ErrorSerializer(), "response").ref
+                }
+            }
+            for status, description in _REFUSALS.items():
+                operation["responses"][status] = {"description": description, "content": content}
+        return operation
+
+
+def add_method_schemas(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """The year file and the result are described by their own types."""
+    _roots, parts = msgspec.json.schema_components([YearFile, Result], ref_template=_STRUCT)
+    schemas = result["components"]["schemas"]
+    schemas |= {f"Year.{name}": schema for name, schema in parts.items()}
+    schemas["Emissions"] = {
+        "description": "The latest result. Its own fields are absent until there is one.",
+        "type": "object",
+        "required": ["stale", "revision", "calculated_revision", "calculated_at", "failure"],
+        "properties": {
+            "stale": {"type": "boolean", "description": "True until it reflects every change."},
+            "revision": {"type": "integer"},
+            "calculated_revision": {"type": ["integer", "null"]},
+            "calculated_at": {"type": ["string", "null"], "format": "date-time"},
+            "failure": {"type": ["string", "null"]},
+            **parts["Result"]["properties"],
+        },
+    }
+    return result

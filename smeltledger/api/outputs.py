@@ -1,0 +1,107 @@
+"""What comes out: emissions, the year file, reports and the audit trail."""
+
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import APIException
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from smeltledger.api import serializers
+from smeltledger.api.base import Endpoint
+from smeltledger.api.openapi import EMISSIONS, YEAR_FILE
+from smeltledger.emissions import results
+from smeltledger.methods.yearfile import json_schema
+from smeltledger.reports import audit, downloads, versions
+from smeltledger.reports.models import Report
+
+
+class NotReady(APIException):
+    status_code = 409
+
+
+class Emissions(Endpoint):
+    tag = "Emissions"
+
+    @extend_schema(summary="The year's result", responses={200: EMISSIONS})
+    def get(self, request: Request, **route: Any) -> Response:
+        latest = results.latest(self.year)
+        state = {
+            "stale": latest.stale,
+            "revision": latest.revision,
+            "calculated_revision": latest.calculated_revision,
+            "calculated_at": latest.calculated_at,
+            "failure": latest.failure or None,
+        }
+        return Response(state | (latest.data or {}))
+
+
+class YearFile(Endpoint):
+    tag = "Years"
+
+    @extend_schema(summary="Export the year file", responses={200: YEAR_FILE})
+    def get(self, request: Request, **route: Any) -> HttpResponseBase:
+        return downloads.year_file(self.year)
+
+
+class YearFileSchema(Endpoint):
+    tag = "Years"
+    permission_classes = [AllowAny]
+
+    @extend_schema(summary="The year file's JSON Schema", responses=dict)
+    def get(self, request: Request) -> Response:
+        return Response(json_schema())
+
+
+class Reports(Endpoint):
+    tag = "Reports"
+    serializer_class = serializers.ReportSerializer
+
+    @extend_schema(summary="The year's reports", responses=serializer_class(many=True))
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.many(versions.reports_of(self.year))
+
+    @extend_schema(summary="Start a draft report", request=None, responses={202: serializer_class})
+    def post(self, request: Request, **route: Any) -> Response:
+        return self.one(versions.request_report(self.actor, self.year), 202)
+
+
+class OneReport(Endpoint):
+    tag = "Reports"
+    serializer_class = serializers.ReportSerializer
+
+    @extend_schema(summary="A report and its status")
+    def get(self, request: Request, id: int) -> Response:
+        return self.one(versions.report_for(self.user, id))
+
+
+class ReportPdf(Endpoint):
+    tag = "Reports"
+
+    @extend_schema(summary="Download a report", responses={(200, "application/pdf"): bytes})
+    def get(self, request: Request, id: int) -> HttpResponseBase:
+        report = versions.report_for(self.user, id)
+        if report.status != Report.Status.READY:
+            raise NotReady(report.error or "This report is still being drawn.")
+        return downloads.report_pdf(report)
+
+
+class AuditTrail(Endpoint):
+    tag = "Audit trail"
+    serializer_class = serializers.ChangeSerializer
+
+    @extend_schema(summary="Changes, newest first", responses=serializer_class(many=True))
+    def get(self, request: Request, **route: Any) -> Response:
+        changes = self.paginate_queryset(audit.trail(self.facility, self.scope.year))
+        entries = audit.describe(changes or [])
+        return self.get_paginated_response(self.get_serializer(entries, many=True).data)
+
+
+class AuditTrailCsv(Endpoint):
+    tag = "Audit trail"
+
+    @extend_schema(summary="Download the changes", responses={(200, "text/csv"): str})
+    def get(self, request: Request, **route: Any) -> HttpResponseBase:
+        return downloads.audit_csv(self.facility, self.scope.year)

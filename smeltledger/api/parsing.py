@@ -1,0 +1,66 @@
+"""Reading requests without floats, and without ignoring any part of them."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.parsers import JSONParser
+
+from smeltledger.facilities.models import SetupRecord
+from smeltledger.methods.exact import number_problem, parse_number, plain
+from smeltledger.methods.reading import MAX_BYTES, parse_json
+
+
+class ExactJSONParser(JSONParser):
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        return parse_json(stream.read(MAX_BYTES + 1))
+
+
+@extend_schema_field({"type": "string", "format": "decimal", "examples": ["1312.5"]})
+class Number(serializers.Field[Decimal, Any, str, Any]):
+    """A decimal string. A JSON number is taken too, digit for digit."""
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        try:
+            value = parse_number(str(data))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
+        if message := number_problem(value):
+            raise serializers.ValidationError(message)
+        return value
+
+    def to_representation(self, value: Decimal) -> str:
+        return plain(value)
+
+
+class ByCode(serializers.CharField):
+    """A unit or material of the route's year, by the plant's own code."""
+
+    def __init__(self, model: type[SetupRecord], **options: Any) -> None:
+        super().__init__(**options)
+        self.model = model
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        code, year = super().run_validation(data), self.context["view"].year
+        if record := self.model.objects.filter(year=year, code__iexact=code).first():
+            return record
+        raise serializers.ValidationError(
+            f"{year} has no {self.model._meta.verbose_name} “{code}”."
+        )
+
+
+class Strict(serializers.Serializer[Any]):
+    """Refuses a field that it does not know: a misspelt one must not pass as absent."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
+            names = (name.encode(errors="replace").decode() for name in unknown)
+            raise serializers.ValidationError({name: ["There is no such field."] for name in names})
+        return super().to_internal_value(data)

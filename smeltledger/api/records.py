@@ -1,0 +1,149 @@
+"""A year's set-up, carbon results, CEMS quarters, monthly entries and documents."""
+
+from collections import Counter
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from smeltledger.api import serializers
+from smeltledger.api.base import Endpoint
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities import evidence, records
+from smeltledger.facilities.models import Evidence, SetupRecord
+from smeltledger.materials import series
+from smeltledger.methods.measures import HOURS
+from smeltledger.reports import downloads
+
+MAX_ROWS = 5000
+
+
+class _Records(Endpoint):
+    model: type[SetupRecord]
+
+    def rows(self) -> QuerySet[Any]:
+        related = [name for name in ("unit", "material") if name in self.model.editable]
+        rows: QuerySet[Any] = self.model.objects.filter(year=self.year)
+        return rows.prefetch_related(*related)
+
+
+class RecordList(_Records):
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.many(self.rows())
+
+    def post(self, request: Request, **route: Any) -> Response:
+        record = records.create_record(self.actor, self.year, self.model, self.new_values())
+        return self.one(record, 201)
+
+
+class RecordDetail(_Records):
+    def get(self, request: Request, id: int, **route: Any) -> Response:
+        return self.one(get_object_or_404(self.rows(), pk=id))
+
+    def patch(self, request: Request, id: int, **route: Any) -> Response:
+        record = get_object_or_404(self.rows(), pk=id)
+        return self.one(records.update_record(self.actor, record, *self.changes()))
+
+    def delete(self, request: Request, id: int, **route: Any) -> Response:
+        records.update_record(self.actor, get_object_or_404(self.rows(), pk=id), {"archived": True})
+        return Response(status=204)
+
+
+def record_views(shape: Any, tag: str) -> tuple[type[Endpoint], type[Endpoint]]:
+    """The list and the detail view of one kind of record."""
+    model = shape.Meta.model
+    one, many = model._meta.verbose_name, model._meta.verbose_name_plural
+    options = {"model": model, "serializer_class": shape, "tag": tag}
+    describe_list = extend_schema_view(
+        get=extend_schema(summary=f"The year's {many}", responses=shape(many=True)),
+        post=extend_schema(summary=f"Add a {one}", responses={201: shape}),
+    )
+    describe_detail = extend_schema_view(
+        get=extend_schema(summary=f"A {one}"),
+        patch=extend_schema(summary=f"Change or restore a {one}"),
+        delete=extend_schema(summary=f"Archive a {one}"),
+    )
+    return (
+        describe_list(type(f"{model.__name__}List", (RecordList,), options)),
+        describe_detail(type(f"{model.__name__}Detail", (RecordDetail,), options)),
+    )
+
+
+class Monthly(Endpoint):
+    tag = "Monthly entries"
+    kind: series.Series
+
+    def field_names(self) -> dict[str, str]:
+        return {"unit": "unit_id", "measure": "unit"}
+
+    def get(self, request: Request, **route: Any) -> Response:
+        year = Records(self.year.pk)
+        rows = [
+            series.Row(
+                unit_id=getattr(line, "unit", line).code,
+                name=getattr(line, "name", ""),
+                month=entry.month,
+                quantity=entry.quantity,
+                measure=entry.measure,
+                substitute_method=entry.substitute_method,
+            )
+            for line in year.lines(self.kind)
+            for entry in year.entries(line)
+        ]
+        return self.many(rows)
+
+    def post(self, request: Request, **route: Any) -> Response:
+        given = self.get_serializer(data=request.data, many=True, max_length=MAX_ROWS)
+        given.is_valid(raise_exception=True)
+        defaults = {"name": "", "measure": HOURS}
+        rows = [series.Row(**defaults | row) for row in given.validated_data]
+        saved = series.upsert(self.actor, self.year, self.kind, rows)
+        counts = Counter(outcome for _, outcome in saved)
+        self.year.refresh_from_db(fields=["revision"])
+        outcomes = {name: counts[name] for name in ("created", "updated", "cleared", "unchanged")}
+        return Response(outcomes | {"revision": self.year.revision})
+
+
+def monthly_view(kind: series.Series, shape: Any) -> type[Endpoint]:
+    name = kind.entry_model._meta.verbose_name_plural
+    describe = extend_schema_view(
+        get=extend_schema(summary=f"The year's monthly {name}", responses=shape(many=True)),
+        post=extend_schema(
+            summary=f"Upsert monthly {name}, all or nothing",
+            request=shape(many=True),
+            responses=serializers.UpsertedSerializer,
+        ),
+    )
+    options = {"kind": kind, "serializer_class": shape}
+    return describe(type(kind.entry_model.__name__, (Monthly,), options))
+
+
+class Documents(Endpoint):
+    tag = "Carbon results"
+    serializer_class = serializers.DocumentSerializer
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(summary="The year's documents", responses=serializer_class(many=True))
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.many(Evidence.objects.filter(year=self.year))
+
+    @extend_schema(
+        summary="Upload a certificate or other document", responses={201: serializer_class}
+    )
+    def post(self, request: Request, **route: Any) -> Response:
+        return self.one(evidence.attach(self.actor, self.year, self.values()["file"]), 201)
+
+
+class DocumentFile(Endpoint):
+    tag = "Carbon results"
+
+    @extend_schema(
+        summary="Download a document", responses={(200, "application/octet-stream"): bytes}
+    )
+    def get(self, request: Request, id: int, **route: Any) -> HttpResponseBase:
+        return downloads.evidence(get_object_or_404(Evidence, year=self.year, pk=id))

@@ -1,0 +1,260 @@
+"""The API's shapes. They parse; the models validate."""
+
+import re
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from smeltledger.api.parsing import ByCode, Number, Strict
+from smeltledger.emissions.models import CemsQuarter
+from smeltledger.facilities.fields import ExactField
+from smeltledger.facilities.models import Evidence, Facility, Product, ReportingYear, Role, Unit
+from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
+from smeltledger.methods.measures import HOURS, MEASURES, measures_of
+from smeltledger.methods.yearfile import CODE_LENGTH, NOTE_LENGTH
+from smeltledger.reports.models import Report
+
+_MASSES = measures_of("solid")
+_QUANTITIES = [measure for measure in MEASURES if measure != HOURS]
+
+
+class Document(serializers.PrimaryKeyRelatedField[Evidence]):
+    """The id of a document uploaded to the route's year."""
+
+    def __init__(self) -> None:
+        super().__init__(required=False, allow_null=True, pk_field=serializers.IntegerField())
+
+    def get_queryset(self) -> Any:
+        return Evidence.objects.filter(year=self.context["view"].year)
+
+
+class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        ExactField: Number,
+    }
+    version = serializers.IntegerField(
+        required=False, help_text="Send it back with a PATCH to be refused if it is outdated."
+    )
+
+    def get_validators(self) -> list[Any]:
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {}
+
+
+def _fields(*names: str) -> list[str]:
+    return ["id", *names, "archived", "version"]
+
+
+class FacilitySerializer(RecordSerializer):
+    class Meta:
+        model = Facility
+        fields = _fields(*Facility.editable)
+
+
+class YearSerializer(RecordSerializer):
+    due = serializers.DateField(source="due.day", read_only=True)
+
+    class Meta:
+        model = ReportingYear
+        fields = [*ReportingYear.editable, "due", "archived", "version", "revision"]
+
+
+class NewYearSerializer(Strict):
+    year = serializers.IntegerField()
+    copy_setup = serializers.BooleanField(
+        default=True, help_text="Start from the set-up of the nearest year."
+    )
+
+
+class UnitSerializer(RecordSerializer):
+    unit_id = serializers.CharField(source="code", max_length=CODE_LENGTH)
+
+    class Meta:
+        model = Unit
+        fields = _fields("unit_id", *Unit.editable[1:])
+
+
+class MaterialSerializer(RecordSerializer):
+    material = serializers.CharField(source="code", max_length=CODE_LENGTH)
+
+    class Meta:
+        model = Material
+        fields = _fields("material", *Material.editable[1:])
+
+
+class CarbonResultSerializer(RecordSerializer):
+    material = ByCode(Material)
+    certificate = Document()
+
+    class Meta:
+        model = CarbonResult
+        fields = _fields(*CarbonResult.editable)
+
+
+class ChargeSerializer(RecordSerializer):
+    unit_id = ByCode(Unit, source="unit")
+    material = ByCode(Material)
+    unit = serializers.ChoiceField(_MASSES, source="measure")
+    exclusion_document = Document()
+
+    class Meta:
+        model = Charge
+        fields = _fields("unit_id", "material", "unit", *Charge.editable[3:])
+
+
+class FuelSerializer(RecordSerializer):
+    unit_id = ByCode(Unit, source="unit")
+    unit = serializers.ChoiceField(_QUANTITIES, source="measure")
+
+    class Meta:
+        model = FuelUse
+        fields = _fields("unit_id", "fuel", "unit", *FuelUse.editable[3:])
+
+
+class ProductSerializer(RecordSerializer):
+    unit_id = ByCode(Unit, source="unit")
+    unit = serializers.ChoiceField(_MASSES, source="measure")
+
+    class Meta:
+        model = Product
+        fields = _fields("unit_id", "product", "unit")
+
+
+class CemsQuarterSerializer(RecordSerializer):
+    unit_id = ByCode(Unit, source="unit")
+
+    class Meta:
+        model = CemsQuarter
+        fields = _fields("unit_id", *CemsQuarter.editable[1:])
+
+
+@extend_schema_field(
+    {
+        "oneOf": [
+            {"type": "integer", "minimum": 1, "maximum": 12},
+            {"type": "string", "pattern": r"^\d{4}-\d{2}$"},
+        ]
+    }
+)
+class Month(serializers.Field[int, Any, int, Any]):
+    """3, or "2025-03"."""
+
+    def to_internal_value(self, data: Any) -> int:
+        year = self.context["view"].year.year
+        found = re.fullmatch(r"(?:(\d{4})-)?(\d{1,2})", str(data), re.ASCII)
+        if not found or not 1 <= int(found[2]) <= 12:
+            raise serializers.ValidationError(f"A month is 1 to 12, or written as {year}-03.")
+        if found[1] and int(found[1]) != year:
+            raise serializers.ValidationError(f"{data} is not a month of {year}.")
+        return int(found[2])
+
+    def to_representation(self, value: int) -> int:
+        return value
+
+
+class HoursRowSerializer(Strict):
+    unit_id = serializers.CharField(max_length=CODE_LENGTH)
+    month = Month()
+    quantity = Number(allow_null=True, help_text="0 is an idle month. null clears the month.")
+    substitute_method = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=NOTE_LENGTH,
+        help_text="How an unmeasured month was estimated. Left out, a new quantity is measured.",
+    )
+
+
+class MassRowSerializer(HoursRowSerializer):
+    material = serializers.CharField(source="name", max_length=CODE_LENGTH)
+    unit = serializers.ChoiceField(_MASSES, source="measure")
+
+
+class FuelRowSerializer(HoursRowSerializer):
+    fuel = serializers.CharField(source="name", max_length=CODE_LENGTH)
+    unit = serializers.ChoiceField(_QUANTITIES, source="measure")
+
+
+class ProductionRowSerializer(HoursRowSerializer):
+    product = serializers.CharField(source="name", max_length=CODE_LENGTH)
+    unit = serializers.ChoiceField(_MASSES, source="measure")
+
+
+class UpsertedSerializer(Strict):
+    created = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    cleared = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    revision = serializers.IntegerField(help_text="The year's revision after this write.")
+
+
+class DocumentSerializer(Strict):
+    id = serializers.IntegerField(read_only=True)
+    name = serializers.CharField(read_only=True)
+    sha256 = serializers.CharField(read_only=True)
+    stored = serializers.SerializerMethodField()
+    file = serializers.FileField(write_only=True)
+
+    def get_stored(self, document: Evidence) -> bool:
+        return bool(document.file)
+
+
+class MemberSerializer(Strict):
+    id = serializers.IntegerField(read_only=True)
+    username = serializers.CharField(source="user.username", read_only=True)
+    full_name = serializers.CharField(source="user.full_name", read_only=True)
+    role = serializers.ChoiceField(Role.values)
+
+
+class InvitationSerializer(Strict):
+    id = serializers.IntegerField(read_only=True)
+    email = serializers.EmailField()
+    role = serializers.ChoiceField(Role.values)
+    expires_at = serializers.DateTimeField(read_only=True)
+
+
+class NewInvitationSerializer(InvitationSerializer):
+    link = serializers.URLField(read_only=True, help_text="Shown once. Pass it to the person.")
+
+
+class LoadedSerializer(Strict):
+    facility = serializers.IntegerField()
+    year = serializers.IntegerField()
+
+
+class ReportSerializer(serializers.ModelSerializer[Report]):
+    facility = serializers.IntegerField(source="year.facility_id")
+    year = serializers.IntegerField(source="year.year")
+    outdated = serializers.BooleanField(help_text="The records have changed since it was drawn.")
+
+    class Meta:
+        model = Report
+        fields = [
+            *("id", "facility", "year", "number", "status", "error", "created_at"),
+            *("requested_by", "revision", "outdated", "co2e_t", "complete", "sha256"),
+        ]
+
+
+class FieldChangeSerializer(Strict):
+    field = serializers.CharField()
+    before = serializers.CharField(allow_blank=True)
+    after = serializers.CharField(allow_blank=True)
+
+
+class ChangeSerializer(Strict):
+    id = serializers.IntegerField(source="change.pk")
+    at = serializers.DateTimeField(source="change.at")
+    user = serializers.CharField(source="change.user_name", allow_blank=True)
+    channel = serializers.CharField(source="change.channel")
+    reason = serializers.CharField(source="change.reason", allow_blank=True)
+    request_id = serializers.UUIDField(source="change.request_id", allow_null=True)
+    action = serializers.CharField()
+    kind = serializers.CharField()
+    record = serializers.CharField()
+    record_id = serializers.IntegerField(source="change.record_id")
+    changes = FieldChangeSerializer(source="fields", many=True, help_text="In words.")
+    before = serializers.DictField(allow_null=True, help_text="The whole row.")
+    after = serializers.DictField(allow_null=True, help_text="The whole row.")

@@ -1,0 +1,37 @@
+"""Made-up plants, loaded through the same services as real ones."""
+
+import secrets
+
+from django.db import transaction
+from django.utils import timezone
+
+from smeltledger.demo import plants
+from smeltledger.emissions import loading
+from smeltledger.facilities.members import DEMO_USERNAME
+from smeltledger.facilities.models import User
+from smeltledger.facilities.writing import Actor
+
+
+def _load(user: User) -> None:
+    today = timezone.localdate()
+    actor = Actor(user, "demo")
+    for plant in plants.PLANTS:
+        first, *later = (plants.year_file(plant, today.year - back, today) for back in (2, 1, 0))
+        year = loading.load_facility(actor, first)
+        for file in later:
+            loading.load_year(actor, year.facility, file)
+        plants.attach_certificates(actor, year.facility)
+
+
+@transaction.atomic
+def install_demo() -> str:
+    """Add the plants once, and give `demo` a new password each time. Returns the password."""
+    user, created = User.objects.get_or_create(
+        username=DEMO_USERNAME, defaults={"is_superuser": True}
+    )
+    password = secrets.token_hex(8)
+    user.set_password(password)
+    user.save()
+    if created:
+        _load(user)
+    return password

@@ -1,0 +1,54 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+from django.views import View
+
+from smeltledger.facilities.models import Role
+from smeltledger.web.links import KINDS
+from smeltledger.web.views import accounts, entry, facilities, figures, members, outputs, records
+
+FACILITY = "facilities/<int:facility_id>/"
+YEAR = FACILITY + "years/<int:year>/"
+
+_VIEWS: list[tuple[str, type[View], str]] = [
+    ("", facilities.Facilities, "facilities"),
+    ("accounts/", accounts.Account, "account"),
+    ("accounts/login/", accounts.SignIn, "sign-in"),
+    ("accounts/logout/", LogoutView, "sign-out"),
+    ("accounts/password/change/", accounts.ChangePassword, "password"),
+    ("accounts/tokens/<int:id>/revoke/", accounts.RevokeToken, "token-revoke"),
+    ("join/<str:secret>/", accounts.Join, "join"),
+    ("facilities/new/", records.EditFacility, "facility-new"),
+    ("facilities/load/", facilities.LoadYearFile, "facility-load"),
+    (FACILITY, facilities.OneFacility, "facility"),
+    (FACILITY + "details/", records.EditFacility, "facility-edit"),
+    (FACILITY + "members/", members.Members, "members"),
+    (FACILITY + "members/<int:id>/", members.Member, "member"),
+    (FACILITY + "invitations/<int:id>/revoke/", members.RevokeInvitation, "invitation-revoke"),
+    (FACILITY + "audit-trail/", outputs.AuditTrail, "facility-audit"),
+    (FACILITY + "audit-trail/csv/", outputs.AuditTrailCsv, "facility-audit-csv"),
+    (FACILITY + "years/new/", facilities.NewYear, "year-new"),
+    (FACILITY + "years/load/", facilities.LoadYearFile, "year-load"),
+    (YEAR, figures.Overview, "overview"),
+    (YEAR + "setup/", records.Setup, "setup"),
+    (YEAR + "details/", records.EditYear, "year-edit"),
+    (YEAR + "entry/", entry.Entry, "entry"),
+    (YEAR + "entry/save/", entry.SaveCells, "entry-save"),
+    (YEAR + "entry/<str:key>/<int:line_id>/<int:month>/", entry.Cell, "cell"),
+    (YEAR + "carbon/", figures.Carbon, "carbon"),
+    (YEAR + "documents/<int:id>/", figures.Document, "document"),
+    (YEAR + "emissions/", figures.Emissions, "emissions"),
+    (YEAR + "working/", figures.Working, "working"),
+    (YEAR + "reports/", outputs.Reports, "reports"),
+    (YEAR + "year-file/", outputs.YearFile, "year-file"),
+    (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
+    (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
+    ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
+]
+
+urlpatterns = [path(route, view.as_view(), name=name) for route, view, name in _VIEWS]
+for _key, _model in KINDS.items():
+    _adding = records.EditRecord.as_view(model=_model, reads=Role.EDITOR)
+    urlpatterns += [
+        path(f"{YEAR}{_key}/new/", _adding, name=f"{_key}-new"),
+        path(f"{YEAR}{_key}/<int:id>/", records.EditRecord.as_view(model=_model), name=_key),
+    ]

@@ -1,0 +1,147 @@
+"""Monthly entry: the grid, the saves that its script makes, and one cell's own form."""
+
+from dataclasses import asdict
+from typing import Any
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from smeltledger.emissions.results import Latest
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities import monthly
+from smeltledger.facilities.models import ReportingYear
+from smeltledger.materials.series import SERIES
+from smeltledger.methods.measures import convertible_to
+from smeltledger.methods.periods import MONTHS, month_name, months_ended
+from smeltledger.reports import audit
+from smeltledger.web import links
+from smeltledger.web.forms import CellForm, read_number
+from smeltledger.web.grid import Grid
+from smeltledger.web.record_forms import measure_options
+from smeltledger.web.views.base import LivePage, Page
+
+
+def _grid(year: ReportingYear) -> Grid:
+    return Grid(Records(year.pk), months_ended(year.year, timezone.localdate()))
+
+
+def _rows_of(year: ReportingYear, cell_ids: list[str]) -> dict[str, Any]:
+    """The rows that hold these cells, as they are now."""
+    wanted = {cell_id.rpartition("_")[0] for cell_id in cell_ids}
+    rows = [asdict(row) for row in _grid(year).rows() if row.id in wanted]
+    return {"rows": rows, "saved": cell_ids}
+
+
+class Entry(LivePage):
+    template = "year/entry.html"
+    tab = "entry"
+
+    def context(self, latest: Latest) -> dict[str, Any]:
+        grid = _grid(self.year)
+        totals = {unit.id: unit.totals for unit in (latest.result.units if latest.result else [])}
+        if self.is_htmx:
+            self.template = "year/_entry_live.html"
+        return {
+            "sections": [(section, totals.get(section.unit.code)) for section in grid.units],
+            "months": MONTHS,
+        }
+
+
+class Typed(msgspec.Struct):
+    id: str
+    value: str
+    seen: str
+    measure: str
+    """The unit that the row showed, which someone may have changed since."""
+
+
+class SaveCells(Page):
+    """All of a paste is saved, or none of it."""
+
+    def _cells(self, typed: list[Typed]) -> list[monthly.Cell]:
+        year = Records(self.year.pk)
+        targets = {
+            links.cell_id(kind, line, month): (kind, line, month)
+            for kind in SERIES.values()
+            for line in year.lines(kind)
+            for month in MONTHS
+        }
+        cells: list[monthly.Cell] = []
+        problems: list[monthly.RowProblem] = []
+        for row, each in enumerate(typed):
+            try:
+                if each.id not in targets:
+                    raise ValidationError("This row is no longer in the set-up. Reload the page.")
+                kind, line, month = targets[each.id]
+                quantity = read_number(each.value)
+            except ValidationError as error:
+                problems += monthly.row_problems(row, error)
+                continue
+            # Typing over an estimate gives a better estimate, until the user says otherwise.
+            methods = [e.substitute_method for e in year.entries(line) if e.month == month]
+            method = methods[0] if methods and quantity is not None else None
+            values = (month, quantity, each.measure, method, each.seen)
+            cells.append(monthly.Cell(kind.entry_model, line, *values))
+        if problems:
+            raise monthly.RowsRefused(problems)
+        return cells
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return JsonResponse(_rows_of(self.year, request.GET.getlist("cell")))
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        try:
+            typed = msgspec.json.decode(request.body, type=list[Typed])
+            monthly.save_cells(self.actor, self.year, self._cells(typed))
+        except (msgspec.DecodeError, UnicodeError):
+            return JsonResponse({"message": "The server could not read this."}, status=400)
+        except ValidationError as error:
+            return JsonResponse({"message": error.messages[0]}, status=400)
+        except monthly.RowsRefused as refused:
+            errors = [
+                {"id": typed[p.row].id, "message": p.message, "current": p.current}
+                for p in refused.problems
+            ]
+            return JsonResponse({"errors": errors}, status=409 if refused.is_conflict else 400)
+        return JsonResponse(_rows_of(self.year, [each.id for each in typed]))
+
+
+class Cell(Page):
+    """A month's value, estimate and history: a page of its own, and the grid's dialog."""
+
+    tab = "entry"
+
+    def get(self, request: HttpRequest, key: str, line_id: int, month: int) -> HttpResponse:
+        if key not in SERIES or month not in MONTHS:
+            raise Http404
+        kind = SERIES[key]
+        line = get_object_or_404(kind.line_model.objects.filter(year=self.year), pk=line_id)
+        entry = kind.entry_model.objects.filter(line=line, month=month).first()
+        initial = {field: getattr(entry, field) for field in entry.editable} if entry else {}
+        initial = {"measure": line.measure, "seen": monthly.stamp(entry), **initial}
+        form = CellForm(*self.bound(), initial=initial)
+        form.fields["measure"].choices = measure_options(convertible_to(line.measure))  # type: ignore[attr-defined]
+        cell_id = links.cell_id(kind, line, month)
+        back = f"{links.year_url('entry', self.year)}#{cell_id}"
+        if form.is_valid():
+            with form.refusals():
+                values = {k: v for k, v in form.cleaned_data.items() if k != "reason"}
+                cell = monthly.Cell(kind.entry_model, line, month, **values)
+                monthly.save_cells(self.actor, self.year, [cell])
+                if not self.is_htmx:
+                    return self.go(back)
+                return JsonResponse(_rows_of(self.year, [cell_id]), headers={"HX-Reswap": "none"})
+        changes = audit.of_cell(self.year, kind.entry_model, line.pk, month)
+        return self.show(
+            "year/_cell.html" if self.is_htmx else "year/cell.html",
+            form=form,
+            noun=kind.entry_model._meta.verbose_name,
+            title=f"{line}, {month_name(month)} {self.year}",
+            history=audit.describe(changes[:50]),
+            back=back,
+        )
+
+    post = get

@@ -1,0 +1,55 @@
+"""Reports, the audit trail and the downloads."""
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+
+from smeltledger.reports import audit, downloads, versions
+from smeltledger.reports.models import Report
+from smeltledger.web.views.base import Page
+
+
+class Reports(Page):
+    template = "year/reports.html"
+    tab = "reports"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        reports = list(versions.reports_of(self.year))
+        pending = any(report.status == Report.Status.PENDING for report in reports)
+        return self.show(reports=reports, pending=pending)
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        try:
+            versions.request_report(self.actor, self.year)
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
+        return self.go(request.path)
+
+
+class ReportPdf(Page):
+    def get(self, request: HttpRequest, id: int) -> HttpResponseBase:
+        return downloads.report_pdf(versions.report_for(self.user, id))
+
+
+class YearFile(Page):
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        return downloads.year_file(self.year)
+
+
+class AuditTrail(Page):
+    template = "audit.html"
+    tab = "audit"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        assert self.scope is not None
+        changes = audit.trail(self.facility, self.scope.year)
+        page = Paginator(changes, 50).get_page(request.GET.get("page"))
+        return self.show(page=page, history=audit.describe(page))
+
+
+class AuditTrailCsv(Page):
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        assert self.scope is not None
+        return downloads.audit_csv(self.facility, self.scope.year)

@@ -1,0 +1,192 @@
+"""Adding, changing, archiving and restoring single records, and the set-up page that lists them."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from smeltledger.emissions.models import CemsQuarter
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities import access, evidence, records
+from smeltledger.facilities.models import Facility, Record, ReportingYear, Role, SetupRecord, Unit
+from smeltledger.facilities.writing import writing_year
+from smeltledger.materials.models import CarbonResult, Charge, Material
+from smeltledger.reports import audit
+from smeltledger.web import links
+from smeltledger.web.record_forms import RecordForm
+from smeltledger.web.views.base import Page
+
+_TABS: dict[type[Record], str] = {CarbonResult: "carbon", CemsQuarter: "entry"}
+
+
+class Editor(Page):
+    """One form's life: shown, refused with all that was typed, or saved."""
+
+    template = "record.html"
+    model: type[Record]
+    archives = Role.EDITOR
+
+    def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> Any:
+        raise NotImplementedError
+
+    def back(self, record: Any) -> str:
+        raise NotImplementedError
+
+    def _archive(self, record: Record) -> HttpResponse:
+        archive = self.request.POST["archived"] == "yes"
+        try:
+            self.save(record, {"archived": archive}, None)
+        except ValidationError as error:
+            messages.error(self.request, error.messages[0])
+            return self.go(self.request.path)
+        messages.success(self.request, f"{record} is {'archived' if archive else 'restored'}.")
+        return self.go(self.back(record))
+
+    def edit(self, record: Record | None, **initial: Any) -> HttpResponse:
+        if record and "archived" in self.request.POST:
+            return self._archive(record)
+        year = self.scope.year if self.scope else None
+        form = RecordForm(self.model, record, year, *self.bound(), initial=initial)
+        if form.is_valid():
+            with form.refusals():
+                saved = self.save(record, form.values(), form)
+                messages.success(self.request, f"Saved: {saved}.")
+                again = "again" in self.request.POST
+                return self.go(self.request.get_full_path() if again else self.back(saved))
+        role = self.scope.role if self.scope else Role.ADMIN
+        noun = self.model._meta.verbose_name
+        return self.show(
+            form=form,
+            record=record,
+            noun=noun,
+            title=str(record) if record else f"Add a {noun}",
+            back=self.back(record),
+            read_only=not role.covers(self.writes),
+            may_archive=record and role.covers(self.archives),
+            repeats=not record and issubclass(self.model, SetupRecord),
+            document=next(
+                filter(None, (getattr(record, name, None) for name in form.uploads)), None
+            ),
+            new_material_url=links.new_record_url(self.year, Material, furnaces=initial.get("unit"))
+            if self.model is Charge and not record
+            else None,
+            history=audit.describe(audit.of_record(record)[:50]) if record else None,
+        )
+
+
+def _version(form: RecordForm | None) -> int | None:
+    return form.cleaned_data["version"] if form else None
+
+
+class EditFacility(Editor):
+    model = Facility
+    writes = archives = Role.ADMIN
+    tab = "details"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        if self.scope is None:
+            access.require_administrator(self.user)
+        return self.edit(self.facility if self.scope else None)
+
+    post = get
+
+    def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> Facility:
+        if record is None:
+            return records.create_facility(self.actor, values)
+        return records.update_facility(self.actor, record, values, _version(form))
+
+    def back(self, record: Any) -> str:
+        return reverse("facility", args=[record.pk]) if record else reverse("facilities")
+
+
+class EditYear(Editor):
+    model = ReportingYear
+    archives = Role.ADMIN
+    tab = "setup"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return self.edit(self.year)
+
+    post = get
+
+    def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> ReportingYear:
+        return records.update_year(self.actor, record, values, _version(form))
+
+    def back(self, record: Any) -> str:
+        return links.year_url("setup", self.year)
+
+
+class EditRecord(Editor):
+    model: type[SetupRecord] = Unit  # Each route gives its own.
+
+    def get(self, request: HttpRequest, id: int | None = None) -> HttpResponse:
+        self.tab = _TABS.get(self.model, "setup")
+        if id is not None:
+            return self.edit(get_object_or_404(self.model.objects.filter(year=self.year), pk=id))
+        initial: dict[str, Any] = request.GET.dict()
+        unit = initial.get("unit", "")
+        materials = Material.objects.filter(year=self.year, archived=False)
+        if self.model is Charge and request.method == "GET" and unit.isdecimal():
+            # With no material left to choose from, the user means a new one.
+            if not materials.exclude(charges__unit=unit).exists():
+                return self.go(links.new_record_url(self.year, Material, furnaces=unit))
+        elif self.model is CarbonResult and initial.get("material", "").isdecimal():
+            declared = materials.filter(pk=initial["material"]).values_list("carbon_method")
+            initial["source"] = declared[0][0] if declared else ""
+        return self.edit(None, **initial | {"furnaces": request.GET.getlist("furnaces")})
+
+    post = get
+
+    def _attach(self, form: RecordForm, values: dict[str, Any]) -> None:
+        for name in form.uploads:
+            if upload := form.cleaned_data[f"{name}_upload"]:
+                try:
+                    values[name] = evidence.attach(self.actor, self.year, upload)
+                except ValidationError as error:
+                    raise ValidationError({f"{name}_upload": error.messages}) from None
+
+    def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> SetupRecord:
+        actor = self.actor
+        with writing_year(actor, self.year):
+            if form:
+                self._attach(form, values)
+            if record:
+                updated: SetupRecord = records.update_record(actor, record, values, _version(form))
+                return updated
+            created = records.create_record(actor, self.year, self.model, values)
+            extra = form.cleaned_data if form else {}
+            for furnace in extra.get("furnaces", []):
+                charge = {"unit": furnace, "material": created, "measure": extra["measure"]}
+                records.create_record(actor, self.year, Charge, charge)
+            return created
+
+    def back(self, record: Any) -> str:
+        return links.year_url(self.tab, self.year)
+
+
+class Setup(Page):
+    template = "year/setup.html"
+    tab = "setup"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        year = Records(self.year.pk)
+        archived = []
+        for model in links.KINDS.values():
+            related = [name for name in ("unit", "material") if name in model.editable]
+            rows = model.objects.filter(year=self.year, archived=True).select_related(*related)
+            archived += [(model._meta.verbose_name, row) for row in rows]
+
+        def parts(unit: Unit) -> list[Any]:
+            return [year.of_unit(unit, rows) for rows in (year.charges, year.fuels, year.products)]
+
+        return self.show(
+            units=[(unit, *parts(unit)) for unit in year.units],
+            materials=[
+                (material, [c.unit for c in year.charges if c.material_id == material.pk])
+                for material in year.materials
+            ],
+            archived_records=archived,
+        )
