@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -58,6 +59,7 @@ class Member(Endpoint):
 
     @extend_schema(summary="Change a member's role")
     def patch(self, request: Request, id: int, **route: Any) -> Response:
+        get_object_or_404(self.facility.memberships, pk=id)
         return self.one(members.set_role(self.actor, self.facility, id, self.values()["role"]))
 
     @extend_schema(summary="Remove a member")

@@ -139,7 +139,8 @@ def nearest_year(facility: Facility, year: int) -> ReportingYear | None:
 def create_year(
     actor: Actor, facility: Facility, year: int, *, copy_setup: bool = True
 ) -> ReportingYear:
-    if not tables.FIRST_YEAR <= year <= (last := timezone.localdate().year + 1):
+    last = timezone.localdate().year + 1
+    if not tables.FIRST_YEAR <= year <= last:
         raise ValidationError({"year": f"Choose a year from {tables.FIRST_YEAR} to {last}."})
     if copy_setup and (source := nearest_year(facility, year)):
         file = _setup_only(Records(source.pk).year_file(), year)

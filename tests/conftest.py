@@ -1,0 +1,61 @@
+import environ
+import pytest
+from django.conf import settings
+from django.test import Client
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from smeltledger.cli.installation import prepare_folder
+from smeltledger.cli.postgres import EmbeddedPostgres
+from smeltledger.emissions import loading
+from smeltledger.facilities.models import User
+from smeltledger.facilities.writing import Actor
+from tests.support import Api, lead_example, year_file
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Each test process has a PostgreSQL server of its own."""
+    postgres = EmbeddedPostgres(prepare_folder())
+    postgres.start()
+    address = environ.Env.db_url_config(postgres.url)
+    settings.DATABASES["default"].update(address)
+    yield
+    postgres.stop()
+
+
+@pytest.fixture
+def owner(db):
+    return User.objects.create_user("owner", full_name="Plant Owner", is_superuser=True)
+
+
+@pytest.fixture
+def actor(owner):
+    return Actor(owner, "browser")
+
+
+@pytest.fixture
+def year(actor):
+    """The lead example, loaded."""
+    return loading.load_facility(actor, year_file(lead_example()))
+
+
+@pytest.fixture
+def api(owner, year):
+    return Api(owner, year)
+
+
+@pytest.fixture
+def browser_client(owner):
+    client = Client()
+    client.force_login(owner)
+    return client

@@ -1,0 +1,111 @@
+import csv
+import hashlib
+import io
+import json
+
+import pytest
+from django.db import DatabaseError, transaction
+from pypdf import PdfReader
+
+from smeltledger.emissions import loading
+from smeltledger.reports import pdf, versions
+from smeltledger.reports.models import Report
+from tests.support import Api, assert_contains, lead_example, lead_expected, result_of, year_file
+
+HOSTILE = '=1+1 <img src="icon.svg"> & {{ x }}'
+
+
+def draw(api):
+    report = api.ok("POST", "reports/")["id"]
+    versions.render(report)
+    response = api.send("GET", f"/reports/{report}/pdf/")
+    assert response["Content-Type"] == "application/pdf"
+    return response.getvalue()
+
+
+def text_of(content):
+    return " ".join(
+        " ".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).split()
+    )
+
+
+def test_the_report_has_the_totals_and_every_element_of_98_186(actor, owner):
+    document = lead_example() | {"capacity_short_tons": "111000"}
+    document["units"][0]["capacity_short_tons"] = "24000"
+    document["units"][1]["capacity_short_tons"] = "87000"
+    text = text_of(draw(Api(owner, loading.load_facility(actor, year_file(document)))))
+    for expected in [
+        "Facility 57,876.6 0.0 0.51 0.052 57,904.7",
+        "BF-1 Blast furnace Carbon mass balance 24,000 11,583.7",  # (b)(1) to (3)
+        "RF-1 Reverberatory furnace Carbon mass balance 87,000 19,803.9",
+        "Equation R-2 31,387.6",
+        "capacity 98.186(a)(2), (b)(3) 111,000",
+        "hard lead 98.186(a)(3), (b)(4) 18,714.8",
+        "soft lead 98.186(a)(3), (b)(4) 71,057.8",
+        "Number of smelting furnaces 98.186(a)(4), (b)(5) 2",
+        "anthracite Carbonaceous material Supplier information",  # (b)(8)
+        "coke Carbonaceous material Lab analysis of own samples",
+        "BF-1 coke 1 March: Purchases less the change in stock",  # (b)(9)
+        "Under 1% of carbon input, by supplier analysis",
+    ]:
+        assert expected in text
+    assert "Incomplete" not in text
+
+
+def test_the_report_is_a_snapshot_that_can_be_recomputed_from_its_attachment(api):
+    report = api.ok("POST", "reports/")
+    assert report["status"] == "pending"
+    api.refused("GET", f"/reports/{report['id']}/pdf/", status=409)
+    api.ok("DELETE", f"units/{api.rows('units/')[0]['id']}/")
+    versions.render(report["id"])
+    content = api.send("GET", f"/reports/{report['id']}/pdf/").getvalue()
+    attached = {k: json.loads(v[0]) for k, v in PdfReader(io.BytesIO(content)).attachments.items()}
+    assert_contains(attached["result.json"], lead_expected())
+    assert result_of(attached["year.json"]) == attached["result.json"]
+    versions.render(report["id"])
+    state = api.ok("GET", f"/reports/{report['id']}/")
+    assert (state["outdated"], state["sha256"]) == (True, hashlib.sha256(content).hexdigest())
+    with pytest.raises(DatabaseError), transaction.atomic():
+        Report.objects.update(result="{}")
+
+
+def test_an_incomplete_report_says_so_on_every_page_and_users_text_stays_text(actor, owner):
+    document = lead_example()
+    document["facility"]["name"] = HOSTILE
+    unit = document["units"][0]
+    unit |= {"co2_method": "cems", "cems": {"quarters": [{"quarter": 1, "co2_t": "3544.7"}]}}
+    content = draw(Api(owner, loading.load_facility(actor, year_file(document))))
+    for page in PdfReader(io.BytesIO(content)).pages:
+        assert "Incomplete" in page.extract_text()
+    text = text_of(content)
+    assert HOSTILE in text
+    assert "CEMS on BF-1" in text and "has no CEMS total for Q2, Q3 and Q4" in text
+
+
+def test_the_renderer_reads_only_bundled_assets(tmp_path):
+    (tmp_path / "private.txt").write_text("private")
+    fetcher = pdf.BundledAssets()
+    fetcher.fetch((pdf.ASSETS / "report.css").as_uri()).close()
+    for url in [(tmp_path / "private.txt").as_uri(), f"{pdf.ASSETS.as_uri()}/%2e%2e/__init__.py"]:
+        with pytest.raises(ValueError, match="Not a bundled asset"):
+            fetcher.fetch(url)
+
+
+def test_a_report_that_cannot_be_stored_fails_and_says_so(api, settings, tmp_path):
+    (tmp_path / "a-file").touch()
+    settings.MEDIA_ROOT = tmp_path / "a-file"
+    report = api.ok("POST", "reports/")["id"]
+    versions.render(report)
+    state = api.ok("GET", f"/reports/{report}/")
+    assert state["status"] == "failed" and "stored" in state["error"]
+
+
+def test_the_audit_csv_has_before_and_after_and_runs_no_formula(api):
+    unit = api.find("units/", unit_id="BF-1")
+    api.ok("PATCH", f"units/{unit['id']}/?reason=@SUM(A1)", {"unit_id": HOSTILE})
+    text = api.send("GET", "audit-trail/csv/").getvalue().decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(text)))
+    expected = {"User": "Plant Owner (owner)", "Field": "Unit ID", "Before": "BF-1"}
+    assert_contains(rows[0], expected | {"After": f"'{HOSTILE}", "Reason": "'@SUM(A1)"})
+    assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
+    assert len({row["Change"] for row in rows}) == api.ok("GET", "audit-trail/")["count"]

@@ -1,0 +1,140 @@
+"""Small year files, and a client that speaks to one year's API routes."""
+
+import json
+from pathlib import Path
+
+import msgspec
+from django.test import Client
+
+from smeltledger.emissions import results
+from smeltledger.facilities import tokens
+from smeltledger.facilities.models import Membership, User
+from smeltledger.methods import calculate, read_year_file
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "tests/examples"
+
+
+def lead_example():
+    return json.loads((EXAMPLES / "lead.json").read_text())
+
+
+def lead_expected():
+    return json.loads((EXAMPLES / "lead.expected.json").read_text())
+
+
+def year_file(document):
+    return read_year_file(json.dumps(document))
+
+
+def result_of(document):
+    return json.loads(msgspec.json.encode(calculate(year_file(document))))
+
+
+def months(*quantities):
+    """From January on, with the rest of the year idle. None is a gap."""
+    padded = [*quantities, *["0"] * (12 - len(quantities))]
+    return [{"month": m, "quantity": str(q)} for m, q in enumerate(padded, 1) if q is not None]
+
+
+def material(name="coke", *percents, source="supplier", category="carbon"):
+    results = [
+        {"source": source, "date": f"2025-{month:02}-15", "carbon_percent": percent}
+        for month, percent in enumerate(percents, 1)
+    ]
+    return {"id": name, "category": category, "carbon_method": source, "carbon_results": results}
+
+
+def charge(name="coke", *quantities, unit="short_ton", **more):
+    return {"material": name, "unit": unit, "months": months(*quantities), **more}
+
+
+def fuel(key, unit, *quantities, **more):
+    return {"fuel": key, "unit": unit, "months": months(*quantities), **more}
+
+
+def furnace(*charges, **more):
+    unit = {"id": "F-1", "kind": "blast_furnace", "co2_method": "mass_balance"}
+    return {**unit, "charges": list(charges), **more}
+
+
+def boiler(*fuels, **more):
+    return {"id": "B-1", "kind": "boiler", "co2_method": "fuel", "fuels": list(fuels), **more}
+
+
+def plant(*units, materials=(), year=2025, **more):
+    return {
+        "format": "smeltledger-year/1",
+        "facility": {"name": "Test Smelter", "source_category": "secondary_lead"},
+        "year": year,
+        "materials": list(materials),
+        "units": list(units),
+        **more,
+    }
+
+
+def codes(result, severity=None):
+    return [f["code"] for f in result["findings"] if severity in (None, f["severity"])]
+
+
+def finding(result, code):
+    (found,) = [f for f in result["findings"] if f["code"] == code]
+    return found
+
+
+def assert_contains(actual, expected, path="result"):
+    """`expected` is a subset of `actual`, with lists in the same order."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert key in actual, f"{path}.{key} is absent"
+            assert_contains(actual[key], value, f"{path}.{key}")
+    elif isinstance(expected, list):
+        assert len(actual) == len(expected), path
+        for index, value in enumerate(expected):
+            assert_contains(actual[index], value, f"{path}[{index}]")
+    else:
+        assert actual == expected, path
+
+
+def member(facility, role):
+    user = User.objects.create_user(f"{role}-of-{facility.pk}")
+    Membership.objects.create(facility=facility, user=user, role=role)
+    return user
+
+
+def pages(year):
+    return f"/facilities/{year.facility_id}/years/{year.year}/"
+
+
+class Api:
+    def __init__(self, user, year):
+        self.year = year
+        self.client = Client(headers={"Authorization": f"Bearer {tokens.issue(user, 'test')[1]}"})
+
+    def send(self, method, path, body=None):
+        """A path is under the year, unless it starts with a slash."""
+        url = "/api/v1" + (path if path.startswith("/") else pages(self.year) + path)
+        data = body if isinstance(body, str | bytes) else json.dumps(body)
+        return self.client.generic(method, url, "" if body is None else data, "application/json")
+
+    def ok(self, method, path, body=None):
+        response = self.send(method, path, body)
+        assert response.status_code < 300, response.content
+        return response.json() if response.content else None
+
+    def refused(self, method, path, body=None, status=400):
+        """The errors, as (row, field) pairs."""
+        response = self.send(method, path, body)
+        assert response.status_code == status, response.content
+        return [(error["row"], error["field"]) for error in response.json()["errors"]]
+
+    def rows(self, path):
+        return self.ok("GET", path)["results"]
+
+    def find(self, path, **wanted):
+        (row,) = [row for row in self.rows(path) if wanted.items() <= row.items()]
+        return row
+
+    def emissions(self):
+        results.recompute(self.year.pk)
+        return self.ok("GET", "emissions/")

@@ -1,0 +1,209 @@
+"""Every route and method, tried as every kind of caller. A route with no row here fails."""
+
+import pytest
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from smeltledger.emissions import loading, results
+from smeltledger.emissions.models import CemsQuarter
+from smeltledger.facilities import evidence, members, tokens
+from smeltledger.facilities.models import Change, Unit
+from smeltledger.materials.models import Charge
+from smeltledger.reports.models import Report
+from smeltledger.web.links import KINDS
+from tests.support import member, plant, year_file
+
+# From least to most: a route's row names the least caller that is let in.
+CALLERS = ["anonymous", "outsider", "viewer", "editor", "certifier", "admin", "administrator"]
+PUBLIC, SIGNED_IN, VIEWER, EDITOR, _, ADMIN, ADMINISTRATOR = CALLERS
+READ = {"GET": VIEWER}
+EDIT = {"GET": VIEWER, "POST": EDITOR}
+RECORDS = ["units", "materials", "charges", "fuels", "products", "carbon-results", "cems-quarters"]
+
+ROUTES = {
+    "healthz": {"GET": PUBLIC},
+    "sign-in": {"GET": PUBLIC, "POST": PUBLIC, "PUT": PUBLIC},
+    "sign-out": {"POST": SIGNED_IN},
+    "join": {"GET": PUBLIC, "POST": PUBLIC},
+    "password": {"GET": SIGNED_IN, "POST": SIGNED_IN, "PUT": SIGNED_IN},
+    "account": {"GET": SIGNED_IN, "POST": SIGNED_IN},
+    "token-revoke": {"POST": SIGNED_IN},
+    "facilities": {"GET": SIGNED_IN},
+    "facility-new": {"GET": ADMINISTRATOR, "POST": ADMINISTRATOR},
+    "facility-load": {"GET": ADMINISTRATOR, "POST": ADMINISTRATOR},
+    "facility": READ,
+    "facility-edit": {"GET": VIEWER, "POST": ADMIN},
+    "members": {"GET": VIEWER, "POST": ADMIN},
+    "member": {"POST": ADMIN},
+    "invitation-revoke": {"POST": ADMIN},
+    "facility-audit": READ,
+    "facility-audit-csv": READ,
+    "year-new": {"GET": EDITOR, "POST": EDITOR},
+    "year-load": {"GET": EDITOR, "POST": EDITOR},
+    "overview": READ,
+    "setup": READ,
+    "year-edit": EDIT,
+    "entry": READ,
+    "entry-save": EDIT,
+    "cell": EDIT,
+    "carbon": READ,
+    "document": READ,
+    "emissions": READ,
+    "working": READ,
+    "reports": EDIT,
+    "report-pdf": READ,
+    "year-file": READ,
+    "audit": READ,
+    "audit-csv": READ,
+    **dict.fromkeys(RECORDS, EDIT),
+    **{f"{kind}-new": {"GET": EDITOR, "POST": EDITOR} for kind in RECORDS},
+    "api:docs": {"GET": PUBLIC},
+    "api:schema": {"GET": PUBLIC},
+    "api:year-file-schema": {"GET": PUBLIC},
+    "api:year-files": {"POST": ADMINISTRATOR},
+    "api:facilities": {"GET": SIGNED_IN, "POST": ADMINISTRATOR},
+    "api:facility": {"GET": VIEWER, "PATCH": ADMIN},
+    "api:members": READ,
+    "api:member": {"PATCH": ADMIN, "DELETE": ADMIN},
+    "api:invitations": {"GET": ADMIN, "POST": ADMIN},
+    "api:invitation": {"DELETE": ADMIN},
+    "api:facility-audit": READ,
+    "api:facility-audit-csv": READ,
+    "api:facility-year-files": {"POST": EDITOR},
+    "api:years": EDIT,
+    "api:year": {"GET": VIEWER, "PATCH": EDITOR},
+    "api:year-file": READ,
+    "api:documents": EDIT,
+    "api:document-file": READ,
+    "api:emissions": READ,
+    "api:audit": READ,
+    "api:audit-csv": READ,
+    "api:reports": EDIT,
+    "api:report": READ,
+    "api:report-pdf": READ,
+    "api:masses": EDIT,
+    "api:fuel-use": EDIT,
+    "api:production": EDIT,
+    "api:operating-hours": EDIT,
+    **{f"api:{kind}": EDIT for kind in RECORDS},
+    **{
+        f"api:{kind}-detail": {"GET": VIEWER, "PATCH": EDITOR, "DELETE": EDITOR} for kind in RECORDS
+    },
+}
+
+
+def routes(patterns=None, namespace=""):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            inner = f"{pattern.namespace}:" if pattern.namespace else namespace
+            yield from routes(pattern.url_patterns, inner)
+        else:
+            yield f"{namespace}{pattern.name}", pattern
+
+
+def methods_of(pattern):
+    view = getattr(pattern.callback, "view_class", None)
+    if view is None:
+        return {"GET"}
+    served = {method.upper() for method in view.http_method_names if hasattr(view, method)}
+    return served - {"HEAD", "OPTIONS"}
+
+
+def test_every_route_and_method_has_a_row():
+    served = sorted((name, sorted(methods_of(pattern))) for name, pattern in routes())
+    assert served == sorted((name, sorted(row)) for name, row in ROUTES.items())
+
+
+@pytest.fixture
+def world(actor, owner, year):
+    facility = year.facility
+    elsewhere = loading.load_facility(actor, year_file(plant())).facility
+    users = {role: member(facility, role) for role in CALLERS[2:6]}
+    users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
+    CemsQuarter.objects.create(year=year, unit=Unit.objects.first(), quarter=1, co2_t=1)
+    invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
+    report = Report(year=year, number=1, revision=1, status="ready")
+    report.pdf.save("test.pdf", ContentFile(b"%PDF"))
+    ids = {kind: model.objects.first().pk for kind, model in KINDS.items()} | {
+        "member": facility.memberships.get(role="viewer").pk,
+        "invitation": invitation.pk,
+        "document": evidence.attach(actor, year, ContentFile(b"x", "x.txt")).pk,
+        "report": report.pk,
+    }
+    results.recompute(year.pk)
+    arguments = {"facility_id": facility.pk, "year": 2025, "secret": secret}
+    return (
+        users,
+        ids,
+        arguments | {"key": "masses", "line_id": Charge.objects.first().pk, "month": 1},
+    )
+
+
+def attempt(name, method, user, ids, arguments):
+    client, is_api = Client(), name.startswith("api:")
+    if user:
+        token, secret = tokens.issue(user, "test")
+        client = Client(headers={"Authorization": f"Bearer {secret}"} if is_api else {})
+        if not is_api:
+            client.force_login(user)
+    ids = ids | {"token": token.pk if user else 1}
+    noun = name.removeprefix("api:")
+    arguments = arguments | {"id": next((ids[key] for key in ids if noun.startswith(key)), None)}
+    wanted = dict(routes())[name].pattern.converters
+    url = reverse(name, kwargs={key: arguments[key] for key in wanted})
+    if is_api and name != "api:documents":
+        return client.generic(method, url, "" if method == "GET" else "{}", "application/json")
+    return getattr(client, method.lower())(url)
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_only_those_with_the_right_get_in(world, name):
+    users, ids, arguments = world
+    for method, least in ROUTES[name].items():
+        for caller in CALLERS:
+            with transaction.atomic():
+                before = Change.objects.count()
+                response = attempt(name, method, users[caller], ids, arguments)
+                status, case = response.status_code, (method, caller)
+                to_sign_in = status == 302 and "/login/?next=" in response["Location"]
+                if CALLERS.index(caller) >= CALLERS.index(least):
+                    # The bodies are empty, so a write that is let in may still get a 400.
+                    allowed = (200, 302) if method == "GET" else (200, 202, 204, 302, 400)
+                    assert status in allowed and not to_sign_in, (case, status)
+                else:
+                    if caller == "anonymous":
+                        assert status == 401 if name.startswith("api:") else to_sign_in, case
+                    else:
+                        hidden = caller == "outsider" and least != ADMINISTRATOR
+                        assert status == (404 if hidden else 403), (case, status)
+                    assert Change.objects.count() == before, case
+                transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, p in routes()
+        if "facility_id" in p.pattern.converters and {"id", "line_id"} & set(p.pattern.converters)
+    ],
+)
+def test_ones_own_facility_is_no_door_to_anothers_records(world, name):
+    users, ids, arguments = world
+    outsider = users["outsider"]
+    own = arguments | {"facility_id": outsider.memberships.get().facility_id}
+    for method in ROUTES[name]:
+        assert attempt(name, method, outsider, ids, own).status_code == 404, method
+
+
+def test_lists_hold_only_ones_own_facilities(world):
+    users, ids, arguments = world
+    for name in ("facilities", "api:facilities"):
+        text = attempt(name, "GET", users["outsider"], ids, arguments).text
+        assert "Test Smelter" in text and "Example Lead Recycling" not in text
+
+
+def test_a_session_does_not_open_the_api(browser_client):
+    assert browser_client.get("/api/v1/facilities/").status_code == 401

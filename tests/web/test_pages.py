@@ -1,0 +1,188 @@
+import html
+import json
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from smeltledger.emissions import loading, results
+from smeltledger.facilities.models import Change, Evidence, Unit
+from smeltledger.materials.models import CarbonResult, Charge, Material, MonthlyMass
+from tests.support import lead_example, pages, year_file
+
+TABS = ["", "entry/", "carbon/", "emissions/", "working/", "setup/", "audit-trail/", "reports/"]
+
+
+def load(actor, document):
+    year = loading.load_facility(actor, year_file(document))
+    results.recompute(year.pk)
+    return year
+
+
+def crawl(client, start):
+    """Every page that links lead to, within one facility."""
+    found, waiting = {}, [start]
+    while waiting:
+        url = waiting.pop()
+        if url in found:
+            continue
+        response = client.get(url, follow=True)
+        assert response.status_code == 200, url
+        found[url] = response.text if "html" in response["Content-Type"] else ""
+        links = re.findall(r'href="(/facilities/\d[^"#]*)', found[url])
+        # One month of each line stands for the twelve.
+        waiting += [
+            html.unescape(link) for link in links if not re.search(r"/\d+/([2-9]|1\d)/$", link)
+        ]
+    return found
+
+
+def test_every_link_opens_and_users_text_stays_text(browser_client, actor):
+    text = json.dumps(lead_example())
+    for name in (
+        "BF-1",
+        "coke",
+        "hard lead",
+        "Example Lead Recycling",
+        "Purchases less",
+        "Under 1%",
+    ):
+        text = text.replace(name, f"<i x='{name}'>/?#&:%")
+    document = json.loads(text)
+    document["units"][1] |= {
+        "co2_method": "cems",
+        "cems": {"quarters": [{"quarter": 1, "co2_t": 5}]},
+    }
+    del document["units"][0]["charges"][1]["months"][0]
+    found = crawl(browser_client, pages(load(actor, document)))
+    assert sum("working/?figure=" in url for url in found) > 60
+    assert not [url for url, page in found.items() if "<i x=" in page]
+
+
+@pytest.mark.parametrize("tab", ["", "entry/", "emissions/", "working/"])
+def test_every_page_shows_the_same_total(browser_client, year, tab):
+    results.recompute(year.pk)
+    page = browser_client.get(pages(year) + tab).text
+    assert "57,904.7" in page and "is-stale" not in page
+
+
+def test_a_stale_figure_is_marked_or_withheld(browser_client, year):
+    results.recompute(year.pk)
+    MonthlyMass.objects.filter(month=8).update(quantity=5)
+    for tab in TABS[:5]:
+        assert "is-stale" in browser_client.get(pages(year) + tab).text, tab
+    assert "57,904.7" not in browser_client.get("/").text
+
+
+def test_a_total_with_a_gap_says_so_wherever_it_is_shown(browser_client, year):
+    MonthlyMass.objects.filter(line__material__code="coke", month=8).delete()
+    results.recompute(year.pk)
+    for url in ["/", *(pages(year) + tab for tab in ("", "entry/", "emissions/"))]:
+        assert '57,904.7<abbr class="partial"' in browser_client.get(url).text, url
+
+
+def test_a_finding_links_to_its_cell(browser_client, year):
+    coke = Charge.objects.get(material__code="coke")
+    coke.months.filter(month=5).delete()
+    results.recompute(year.pk)
+    assert f'entry/#masses_{coke.pk}_5">BF-1 has no mass' in browser_client.get(pages(year)).text
+    grid = browser_client.get(pages(year) + "entry/").text
+    assert f'data-state="missing"><input id="masses_{coke.pk}_5" value=""' in grid
+    assert f'data-state="saved"><input id="masses_{coke.pk}_8" value="0"' in grid
+
+
+def test_the_working_leads_down_to_the_entry_and_who_typed_it(browser_client, year):
+    results.recompute(year.pk)
+    url = pages(year) + "working/?figure=unit:BF-1:"
+    assert "44/12 × 2000/2205 × (3,394.4 × " in browser_client.get(url + "process_co2_t").text
+    page = browser_client.get(url + "material:coke:mass_short_tons").text
+    assert page.count("Entered by Plant Owner (owner)") == 12
+    assert "Estimated: Purchases less the change in stock" in page
+
+
+@pytest.mark.parametrize("tab", TABS[:-2])
+def test_a_pages_queries_do_not_grow_with_the_plant(browser_client, actor, tab):
+    large = lead_example()
+    large["units"] = [u | {"id": f"{u['id']}-{n}"} for n in range(5) for u in large["units"]]
+    counts = []
+    for year in (load(actor, lead_example()), load(actor, large)):
+        with CaptureQueriesContext(connection) as queries:
+            browser_client.get(pages(year) + tab)
+        counts.append(len(queries))
+    assert counts[0] == counts[1] < 35
+
+
+def test_a_refused_form_keeps_what_was_typed_and_stores_nothing(browser_client, year):
+    before = Change.objects.count()
+    typed = {
+        "material": Material.objects.get(code="coke").pk,
+        **{"source": "lab", "date": "2025-11-03", "basis": "as_weighed", "sample_id": "S-77"},
+        "carbon_percent": "850",
+        "certificate_upload": SimpleUploadedFile("certificate.pdf", b"%PDF"),
+    }
+    response = browser_client.post(pages(year) + "carbon-results/new/", typed)
+    assert response.context["form"].errors == {
+        "carbon_percent": ["Carbon content cannot be over 100%."]
+    }
+    assert 'value="850"' in response.text and 'value="S-77"' in response.text
+    assert (Change.objects.count(), Evidence.objects.count()) == (before, 0)
+    assert not CarbonResult.objects.filter(sample_id="S-77")
+
+
+def test_a_second_tab_sees_both_values_and_may_then_replace(browser_client, year):
+    unit = Unit.objects.get(code="BF-1")
+    url = f"{pages(year)}units/{unit.pk}/"
+    form = {"code": "BF-1", "kind": "blast_furnace", "co2_method": "mass_balance", "version": 1}
+    assert browser_client.post(url, form | {"capacity_short_tons": "24,000"}).status_code == 302
+    refused = browser_client.post(url, form | {"capacity_short_tons": "25000"})
+    assert "<td>24000</td><td>25000</td>" in refused.text
+    unit.refresh_from_db()
+    assert unit.capacity_short_tons == 24000
+    assert browser_client.post(url, refused.context["form"].data.dict()).status_code == 302
+    unit.refresh_from_db()
+    assert unit.capacity_short_tons == 25000
+
+
+def save(client, year, entry, value, **more):
+    cell = {"id": f"masses_{entry.line_id}_{entry.month}", "value": value, "measure": "short_ton"}
+    cell |= {"seen": f"{entry.pk}.{entry.version}"} | more
+    return client.post(pages(year) + "entry/save/", [cell], content_type="application/json")
+
+
+def test_a_cell_cleared_and_entered_again_is_not_taken_for_untouched(browser_client, year):
+    entry = MonthlyMass.objects.order_by("pk").first()
+    save(browser_client, year, entry, "")
+    save(browser_client, year, entry, "5", seen="")
+    refused = save(browser_client, year, entry, "7")
+    assert refused.status_code == 409
+    assert "now 5 short tons. Yours is 7 short tons" in refused.json()["errors"][0]["message"]
+    history = browser_client.get(f"{pages(year)}entry/masses/{entry.line_id}/1/").context["history"]
+    assert [each.action for each in history] == ["added", "removed", "added"]
+
+
+def test_a_cell_is_saved_in_the_unit_that_its_author_saw(browser_client, year):
+    entry = MonthlyMass.objects.order_by("pk").first()
+    Charge.objects.filter(pk=entry.line_id).update(measure="lb")
+    cell = save(browser_client, year, entry, "2").json()["rows"][0]["cells"][0]
+    assert (cell["value"], cell["note"]) == ("4,000", "Entered as 2 short tons.")
+
+
+def test_typing_over_an_estimate_leaves_it_marked(browser_client, year):
+    entry = MonthlyMass.objects.exclude(substitute_method="").get()
+    assert (
+        save(browser_client, year, entry, "1").json()["rows"][0]["cells"][2]["state"] == "estimated"
+    )
+
+
+def test_a_year_file_loads_in_the_browser_or_says_why_not(browser_client, year):
+    url = f"/facilities/{year.facility_id}/years/load/"
+
+    def send(**changes):
+        file = SimpleUploadedFile("year.json", json.dumps(lead_example() | changes).encode())
+        return browser_client.post(url, {"file": file})
+
+    assert "Duplicate" in send().text
+    assert "units[0].id: This is required." in send(units=[{}]).text
+    assert send(year=2024)["Location"].endswith("/years/2024/")
