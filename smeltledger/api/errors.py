@@ -42,6 +42,8 @@ def _flatten(detail: Any, row: int | None = None, field: str = "") -> Iterator[I
 
 
 def _refusal(status: int, items: list[Item]) -> Response:
+    # A message may echo what was sent, half a surrogate pair included.
+    items = [(row, field, text.encode(errors="replace").decode()) for row, field, text in items]
     row, field, message = items[0]
     where = ", ".join(filter(None, [f"row {row}" if row is not None else "", field]))
     more = f" ({len(items) - 1} more in `errors`.)" if len(items) > 1 else ""

@@ -3,8 +3,8 @@
 from typing import Any
 
 from django.http.response import HttpResponseBase
-from drf_spectacular.utils import extend_schema
-from rest_framework.exceptions import APIException
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,6 +13,7 @@ from smeltledger.api import serializers
 from smeltledger.api.base import Endpoint
 from smeltledger.api.openapi import EMISSIONS, YEAR_FILE
 from smeltledger.emissions import results
+from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen
 from smeltledger.methods.yearfile import json_schema
 from smeltledger.reports import audit, downloads, versions
 from smeltledger.reports.models import Report
@@ -25,9 +26,16 @@ class NotReady(APIException):
 class Emissions(Endpoint):
     tag = "Emissions"
 
-    @extend_schema(summary="The year's result", responses={200: EMISSIONS})
+    @extend_schema(
+        summary="The year's result",
+        parameters=[OpenApiParameter("programme", str, default=FEDERAL)],
+        responses={200: EMISSIONS},
+    )
     def get(self, request: Request, **route: Any) -> Response:
-        latest = results.latest(self.year)
+        try:
+            latest = results.latest(self.year, request.query_params.get("programme", FEDERAL))
+        except ProgrammeNotChosen as error:
+            raise ValidationError({"programme": str(error)}) from None
         state = {
             "stale": latest.stale,
             "revision": latest.revision,
@@ -63,9 +71,15 @@ class Reports(Endpoint):
     def get(self, request: Request, **route: Any) -> Response:
         return self.many(versions.reports_of(self.year))
 
-    @extend_schema(summary="Start a draft report", request=None, responses={202: serializer_class})
+    @extend_schema(
+        summary="Start a draft report or monitoring plan",
+        request=serializers.NewReportSerializer,
+        responses={202: serializer_class},
+    )
     def post(self, request: Request, **route: Any) -> Response:
-        return self.one(versions.request_report(self.actor, self.year), 202)
+        given = serializers.NewReportSerializer(data=request.data or {})
+        given.is_valid(raise_exception=True)
+        return self.one(versions.request_report(self.actor, self.year, **given.validated_data), 202)
 
 
 class OneReport(Endpoint):

@@ -41,7 +41,7 @@ class Number(serializers.Field[Decimal, Any, str, Any]):
 
 
 class ByCode(serializers.CharField):
-    """A unit or material of the route's year, by the plant's own code."""
+    """A unit, material or instrument of the route's year, by the plant's own code."""
 
     def __init__(self, model: type[SetupRecord], **options: Any) -> None:
         super().__init__(**options)
@@ -49,6 +49,8 @@ class ByCode(serializers.CharField):
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         code, year = super().run_validation(data), self.context["view"].year
+        if code is None or (code == "" and self.allow_null):
+            return None
         if record := self.model.objects.filter(year=year, code__iexact=code).first():
             return record
         raise serializers.ValidationError(

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,19 +15,31 @@ from smeltledger.api import serializers
 from smeltledger.api.base import Endpoint
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities import evidence, records
-from smeltledger.facilities.models import Evidence, SetupRecord
+from smeltledger.facilities.models import Evidence, Line, SetupRecord
 from smeltledger.materials import series
 from smeltledger.methods.measures import HOURS
 from smeltledger.reports import downloads
 
 MAX_ROWS = 5000
+_TAGS = {
+    model: tag
+    for tag, models in {
+        "Analyses": ("CarbonResult", "FuelSample"),
+        "CEMS": ("CemsSetup", "CemsQuarter", "Tier4Answers"),
+        "General": ("Particulars", "ParentCompany", "EarlierTotal", "ProgrammeChoice"),
+        "Monitoring": ("Instrument", "InstrumentEvent", "MonitoringPlan"),
+    }.items()
+    for model in models
+}
 
 
 class _Records(Endpoint):
     model: type[SetupRecord]
 
     def rows(self) -> QuerySet[Any]:
-        related = [name for name in ("unit", "material") if name in self.model.editable]
+        related = [
+            name for name in self.model.editable if records.field_of(self.model, name).is_relation
+        ]
         rows: QuerySet[Any] = self.model.objects.filter(year=self.year)
         return rows.prefetch_related(*related)
 
@@ -47,26 +59,29 @@ class RecordDetail(_Records):
 
     def patch(self, request: Request, id: int, **route: Any) -> Response:
         record = get_object_or_404(self.rows(), pk=id)
-        return self.one(records.update_record(self.actor, record, *self.changes()))
+        relabel = request.query_params.get("relabel") == "true"
+        return self.one(records.update_record(self.actor, record, *self.changes(), relabel=relabel))
 
     def delete(self, request: Request, id: int, **route: Any) -> Response:
         records.update_record(self.actor, get_object_or_404(self.rows(), pk=id), {"archived": True})
         return Response(status=204)
 
 
-def record_views(shape: Any, tag: str) -> tuple[type[Endpoint], type[Endpoint]]:
+def record_views(model: type[SetupRecord]) -> tuple[type[Endpoint], type[Endpoint]]:
     """The list and the detail view of one kind of record."""
-    model = shape.Meta.model
+    shape, tag = serializers.record_serializer(model), _TAGS.get(model.__name__, "Set-up")
+    help_text = "With a new `unit`: the months were in it all along, so do not convert them."
+    relabel = [OpenApiParameter("relabel", bool, description=help_text)] * issubclass(model, Line)
     one, many = model._meta.verbose_name, model._meta.verbose_name_plural
     options = {"model": model, "serializer_class": shape, "tag": tag}
     describe_list = extend_schema_view(
         get=extend_schema(summary=f"The year's {many}", responses=shape(many=True)),
-        post=extend_schema(summary=f"Add a {one}", responses={201: shape}),
+        post=extend_schema(summary=f"Add: {one}", responses={201: shape}),
     )
     describe_detail = extend_schema_view(
-        get=extend_schema(summary=f"A {one}"),
-        patch=extend_schema(summary=f"Change or restore a {one}"),
-        delete=extend_schema(summary=f"Archive a {one}"),
+        get=extend_schema(summary=f"Read: {one}"),
+        patch=extend_schema(summary=f"Change or restore: {one}", parameters=relabel),
+        delete=extend_schema(summary=f"Archive: {one}"),
     )
     return (
         describe_list(type(f"{model.__name__}List", (RecordList,), options)),
@@ -91,6 +106,7 @@ class Monthly(Endpoint):
                 quantity=entry.quantity,
                 measure=entry.measure,
                 substitute_method=entry.substitute_method,
+                substitute_hours=entry.substitute_hours,
             )
             for line in year.lines(self.kind)
             for entry in year.entries(line)
@@ -103,10 +119,11 @@ class Monthly(Endpoint):
         defaults = {"name": "", "measure": HOURS}
         rows = [series.Row(**defaults | row) for row in given.validated_data]
         saved = series.upsert(self.actor, self.year, self.kind, rows)
-        counts = Counter(outcome for _, outcome in saved)
+        counts = Counter(outcome for _, outcome in saved.cells)
         self.year.refresh_from_db(fields=["revision"])
         outcomes = {name: counts[name] for name in ("created", "updated", "cleared", "unchanged")}
-        return Response(outcomes | {"revision": self.year.revision})
+        added = [str(line) for line in saved.lines_added]
+        return Response(outcomes | {"lines_added": added, "revision": self.year.revision})
 
 
 def monthly_view(kind: series.Series, shape: Any) -> type[Endpoint]:
@@ -124,7 +141,7 @@ def monthly_view(kind: series.Series, shape: Any) -> type[Endpoint]:
 
 
 class Documents(Endpoint):
-    tag = "Carbon results"
+    tag = "Analyses"
     serializer_class = serializers.DocumentSerializer
     parser_classes = [MultiPartParser]
 
@@ -140,7 +157,7 @@ class Documents(Endpoint):
 
 
 class DocumentFile(Endpoint):
-    tag = "Carbon results"
+    tag = "Analyses"
 
     @extend_schema(
         summary="Download a document", responses={(200, "application/octet-stream"): bytes}

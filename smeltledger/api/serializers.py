@@ -7,11 +7,21 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from smeltledger.api.parsing import ByCode, Number, Strict
-from smeltledger.emissions.models import CemsQuarter
 from smeltledger.facilities.fields import ExactField
-from smeltledger.facilities.models import Evidence, Facility, Product, ReportingYear, Role, Unit
-from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
+from smeltledger.facilities.models import (
+    Evidence,
+    Facility,
+    Instrument,
+    Record,
+    ReportingYear,
+    Role,
+    Unit,
+    YearRecord,
+)
+from smeltledger.facilities.records import field_of
+from smeltledger.materials.models import FuelUse, Material
 from smeltledger.methods.measures import HOURS, MEASURES, measures_of
+from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.yearfile import CODE_LENGTH, NOTE_LENGTH
 from smeltledger.reports.models import Report
 
@@ -19,14 +29,15 @@ _MASSES = measures_of("solid")
 _QUANTITIES = [measure for measure in MEASURES if measure != HOURS]
 
 
-class Document(serializers.PrimaryKeyRelatedField[Evidence]):
-    """The id of a document uploaded to the route's year."""
+class OfYear(serializers.PrimaryKeyRelatedField[Any]):
+    """A document or fuel line of the route's year, by its id."""
 
-    def __init__(self) -> None:
-        super().__init__(required=False, allow_null=True, pk_field=serializers.IntegerField())
+    def __init__(self, model: type[YearRecord], **options: Any) -> None:
+        super().__init__(pk_field=serializers.IntegerField(), **options)
+        self.model = model
 
     def get_queryset(self) -> Any:
-        return Evidence.objects.filter(year=self.context["view"].year)
+        return self.model.objects.filter(year=self.context["view"].year)
 
 
 class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
@@ -45,14 +56,33 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
         return {}, {}
 
 
-def _fields(*names: str) -> list[str]:
-    return ["id", *names, "archived", "version"]
+_CODE_NAMES: dict[Any, str] = {Unit: "unit_id", Material: "material", Instrument: "instrument"}
 
 
-class FacilitySerializer(RecordSerializer):
-    class Meta:
-        model = Facility
-        fields = _fields(*Facility.editable)
+def _declared(model: type[Record], name: str) -> tuple[str, Any]:
+    """A field's name in the API, and its serializer field if the default will not do."""
+    field = field_of(model, name)
+    if name == "code":
+        return _CODE_NAMES[model], serializers.CharField(source=name, max_length=CODE_LENGTH)
+    if name == "measure":
+        return "unit", serializers.ChoiceField(
+            _QUANTITIES if model is FuelUse else _MASSES, source=name
+        )
+    related: Any = field.related_model
+    options: dict[str, Any] = {"required": not field.null, "allow_null": field.null}
+    if name == "unit":
+        return "unit_id", ByCode(related, source=name, **options)
+    return name, related and (ByCode if related in _CODE_NAMES else OfYear)(related, **options)
+
+
+def record_serializer(model: type[Record]) -> Any:
+    fields = dict(_declared(model, name) for name in model.editable)
+    meta = type("Meta", (), {"model": model, "fields": ["id", *fields, "archived", "version"]})
+    declared = {name: field for name, field in fields.items() if field}
+    return type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta, **declared})
+
+
+FacilitySerializer = record_serializer(Facility)
 
 
 class YearSerializer(RecordSerializer):
@@ -68,68 +98,6 @@ class NewYearSerializer(Strict):
     copy_setup = serializers.BooleanField(
         default=True, help_text="Start from the set-up of the nearest year."
     )
-
-
-class UnitSerializer(RecordSerializer):
-    unit_id = serializers.CharField(source="code", max_length=CODE_LENGTH)
-
-    class Meta:
-        model = Unit
-        fields = _fields("unit_id", *Unit.editable[1:])
-
-
-class MaterialSerializer(RecordSerializer):
-    material = serializers.CharField(source="code", max_length=CODE_LENGTH)
-
-    class Meta:
-        model = Material
-        fields = _fields("material", *Material.editable[1:])
-
-
-class CarbonResultSerializer(RecordSerializer):
-    material = ByCode(Material)
-    certificate = Document()
-
-    class Meta:
-        model = CarbonResult
-        fields = _fields(*CarbonResult.editable)
-
-
-class ChargeSerializer(RecordSerializer):
-    unit_id = ByCode(Unit, source="unit")
-    material = ByCode(Material)
-    unit = serializers.ChoiceField(_MASSES, source="measure")
-    exclusion_document = Document()
-
-    class Meta:
-        model = Charge
-        fields = _fields("unit_id", "material", "unit", *Charge.editable[3:])
-
-
-class FuelSerializer(RecordSerializer):
-    unit_id = ByCode(Unit, source="unit")
-    unit = serializers.ChoiceField(_QUANTITIES, source="measure")
-
-    class Meta:
-        model = FuelUse
-        fields = _fields("unit_id", "fuel", "unit", *FuelUse.editable[3:])
-
-
-class ProductSerializer(RecordSerializer):
-    unit_id = ByCode(Unit, source="unit")
-    unit = serializers.ChoiceField(_MASSES, source="measure")
-
-    class Meta:
-        model = Product
-        fields = _fields("unit_id", "product", "unit")
-
-
-class CemsQuarterSerializer(RecordSerializer):
-    unit_id = ByCode(Unit, source="unit")
-
-    class Meta:
-        model = CemsQuarter
-        fields = _fields("unit_id", *CemsQuarter.editable[1:])
 
 
 @extend_schema_field(
@@ -166,6 +134,9 @@ class HoursRowSerializer(Strict):
         max_length=NOTE_LENGTH,
         help_text="How an unmeasured month was estimated. Left out, a new quantity is measured.",
     )
+    substitute_hours = Number(
+        required=False, allow_null=True, help_text="Left out, the month's operating hours."
+    )
 
 
 class MassRowSerializer(HoursRowSerializer):
@@ -178,6 +149,11 @@ class FuelRowSerializer(HoursRowSerializer):
     unit = serializers.ChoiceField(_QUANTITIES, source="measure")
 
 
+class SorbentRowSerializer(HoursRowSerializer):
+    sorbent = serializers.CharField(source="name", max_length=CODE_LENGTH)
+    unit = serializers.ChoiceField(_MASSES, source="measure")
+
+
 class ProductionRowSerializer(HoursRowSerializer):
     product = serializers.CharField(source="name", max_length=CODE_LENGTH)
     unit = serializers.ChoiceField(_MASSES, source="measure")
@@ -188,6 +164,9 @@ class UpsertedSerializer(Strict):
     updated = serializers.IntegerField()
     cleared = serializers.IntegerField()
     unchanged = serializers.IntegerField()
+    lines_added = serializers.ListField(
+        child=serializers.CharField(), help_text="Materials that this added to a furnace."
+    )
     revision = serializers.IntegerField(help_text="The year's revision after this write.")
 
 
@@ -225,6 +204,11 @@ class LoadedSerializer(Strict):
     year = serializers.IntegerField()
 
 
+class NewReportSerializer(Strict):
+    kind = serializers.ChoiceField(Report.Kind.choices, default=Report.Kind.ANNUAL)
+    programme = serializers.CharField(default=FEDERAL, max_length=CODE_LENGTH)
+
+
 class ReportSerializer(serializers.ModelSerializer[Report]):
     facility = serializers.IntegerField(source="year.facility_id")
     year = serializers.IntegerField(source="year.year")
@@ -233,7 +217,17 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
     class Meta:
         model = Report
         fields = [
-            *("id", "facility", "year", "number", "status", "error", "created_at"),
+            *(
+                "id",
+                "facility",
+                "year",
+                "kind",
+                "programme",
+                "number",
+                "status",
+                "error",
+                "created_at",
+            ),
             *("requested_by", "revision", "outdated", "co2e_t", "complete", "sha256"),
         ]
 

@@ -2,13 +2,15 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
-from smeltledger.api import facilities, outputs, records, serializers
+from smeltledger.api import cems, facilities, outputs, records, serializers
+from smeltledger.emissions.snapshot import KINDS
 from smeltledger.materials import series
 
 app_name = "api"
 
 FACILITY = "facilities/<int:facility_id>/"
 YEAR = FACILITY + "years/<int:year>/"
+HOURS = YEAR + "units/<int:id>/cems-hours/"
 
 _VIEWS = [
     ("schema/", SpectacularJSONAPIView, "schema"),
@@ -28,6 +30,10 @@ _VIEWS = [
     (YEAR + "year-file/", outputs.YearFile, "year-file"),
     (YEAR + "documents/", records.Documents, "documents"),
     (YEAR + "documents/<int:id>/file/", records.DocumentFile, "document-file"),
+    (HOURS, cems.Hours, "cems-hours"),
+    (HOURS + "csv/", cems.HoursCsv, "cems-hours-csv"),
+    (HOURS + "gaps/", cems.Gaps, "cems-gaps"),
+    (HOURS + "fills/", cems.Fills, "cems-fills"),
     (YEAR + "emissions/", outputs.Emissions, "emissions"),
     (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
     (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
@@ -35,18 +41,10 @@ _VIEWS = [
     ("reports/<int:id>/", outputs.OneReport, "report"),
     ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
 ]
-_RECORDS = [
-    ("units", serializers.UnitSerializer, "Set-up"),
-    ("materials", serializers.MaterialSerializer, "Set-up"),
-    ("charges", serializers.ChargeSerializer, "Set-up"),
-    ("fuels", serializers.FuelSerializer, "Set-up"),
-    ("products", serializers.ProductSerializer, "Set-up"),
-    ("carbon-results", serializers.CarbonResultSerializer, "Carbon results"),
-    ("cems-quarters", serializers.CemsQuarterSerializer, "CEMS"),
-]
 _MONTHLY = [
     (series.MASSES, serializers.MassRowSerializer),
     (series.FUEL_USE, serializers.FuelRowSerializer),
+    (series.SORBENT_USE, serializers.SorbentRowSerializer),
     (series.PRODUCTION, serializers.ProductionRowSerializer),
     (series.HOURS, serializers.HoursRowSerializer),
 ]
@@ -60,8 +58,8 @@ urlpatterns: list[URLPattern] = [
         for kind, shape in _MONTHLY
     ),
 ]
-for _key, _shape, _tag in _RECORDS:
-    _list, _detail = records.record_views(_shape, _tag)
+for _key, _model in KINDS.items():
+    _list, _detail = records.record_views(_model)
     urlpatterns += [
         path(f"{YEAR}{_key}/", _list.as_view(), name=_key),
         path(f"{YEAR}{_key}/<int:id>/", _detail.as_view(), name=f"{_key}-detail"),

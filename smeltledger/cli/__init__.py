@@ -19,6 +19,7 @@ def _calculate(arguments: argparse.Namespace) -> None:
     import msgspec
 
     from smeltledger.methods import YearFileError, calculate, read_year_file
+    from smeltledger.methods.programmes import ProgrammeNotChosen
     from smeltledger.methods.reading import MAX_BYTES
 
     path: Path = arguments.year_file
@@ -30,7 +31,11 @@ def _calculate(arguments: argparse.Namespace) -> None:
     except YearFileError as error:
         raise CommandError(f"cannot accept {path}:\n{error}", status=2) from None
     year.as_of = year.as_of or datetime.datetime.now().astimezone().date()
-    sys.stdout.buffer.write(msgspec.json.format(msgspec.json.encode(calculate(year))) + b"\n")
+    try:
+        result = calculate(year, arguments.programme)
+    except ProgrammeNotChosen as error:
+        raise CommandError(f"cannot accept {path}:\nprogrammes: {error}", status=2) from None
+    sys.stdout.buffer.write(msgspec.json.format(msgspec.json.encode(result)) + b"\n")
 
 
 def _serve(arguments: argparse.Namespace) -> None:
@@ -84,6 +89,9 @@ def _parser() -> argparse.ArgumentParser:
 
     calculate = commands.add_parser("calculate", help="print a year file's result as JSON")
     calculate.add_argument("year_file", type=Path, metavar="YEAR_FILE")
+    calculate.add_argument(
+        "--programme", default="federal", help="one that the file takes up, such as california"
+    )
     calculate.set_defaults(run=_calculate)
 
     commands.add_parser("manage", help="run a Django command, such as changepassword USER")

@@ -40,7 +40,7 @@ def _prepare_database(address: str, demo: bool) -> list[str]:
     lines = []
     if demo:
         lines += ["Sign in as: demo", f"Password: {install_demo()}"]
-    if secret := first_administrator_link():
+    elif secret := first_administrator_link():
         lines += ["Create the first administrator with this one-time link:"]
         lines += [address + reverse("join", args=[secret])]
     connections.close_all()

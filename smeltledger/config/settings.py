@@ -48,6 +48,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+# A redirect would turn a POST into a GET that looks like success; see `not_found`.
+APPEND_SLASH = False
 ROOT_URLCONF = "smeltledger.config.urls"
 TEMPLATES = [
     {

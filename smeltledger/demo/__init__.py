@@ -2,25 +2,36 @@
 
 import secrets
 
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from smeltledger.demo import plants
+from smeltledger.demo import histories, plants
 from smeltledger.emissions import loading
+from smeltledger.facilities import evidence, records
 from smeltledger.facilities.members import DEMO_USERNAME
-from smeltledger.facilities.models import User
+from smeltledger.facilities.models import Facility, User
 from smeltledger.facilities.writing import Actor
+from smeltledger.materials.models import CarbonResult
+
+
+def _attach_certificates(actor: Actor, facility: Facility) -> None:
+    for result in CarbonResult.objects.filter(year__facility=facility):
+        text = f"Made-up certificate for the demo.\n{result}: {result.carbon_percent}% carbon.\n"
+        name = f"{result.sample_id or result.material} {result.date}.txt"
+        document = evidence.attach(actor, result.year, ContentFile(text.encode(), name))
+        records.update_record(actor, result, {"certificate": document})
 
 
 def _load(user: User) -> None:
     today = timezone.localdate()
     actor = Actor(user, "demo")
     for plant in plants.PLANTS:
-        first, *later = (plants.year_file(plant, today.year - back, today) for back in (2, 1, 0))
+        first, *later = (histories.year_file(plant, today.year - back, today) for back in (2, 1, 0))
         year = loading.load_facility(actor, first)
         for file in later:
             loading.load_year(actor, year.facility, file)
-        plants.attach_certificates(actor, year.facility)
+        _attach_certificates(actor, year.facility)
 
 
 @transaction.atomic

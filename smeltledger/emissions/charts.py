@@ -1,11 +1,15 @@
 """Charts as SVG with no style sheet and no script, so that one drawing serves page and PDF."""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import tostring
 
 import pygal
 from django.utils.safestring import SafeString, mark_safe
 
+from smeltledger.methods.cems_hours import Hours
+from smeltledger.methods.clock import starts
 from smeltledger.methods.periods import month_name
 from smeltledger.methods.result import MonthResult, Result
 
@@ -18,8 +22,16 @@ class ChartSeries(NamedTuple):
 
 _SERIES = (
     ChartSeries("process_co2_t", "Process CO₂", "#1f4e6b"),
-    ChartSeries("cems_co2_t", "CEMS CO₂, each quarter spread evenly", "#5b9aa6"),
+    ChartSeries("cems_co2_t", "CEMS CO₂ (a quarterly total is spread evenly)", "#5b9aa6"),
     ChartSeries("combustion_co2e_t", "Fuel combustion", "#d9953f"),
+)
+
+
+HOUR_STATES = (
+    ChartSeries("gap", "Gap", "#c42b1c"),
+    ChartSeries("substituted", "Substituted", "#d9953f"),
+    ChartSeries("measured", "Measured", "#a9c9d1"),
+    ChartSeries("idle", "Not operating", "#e4e8eb"),
 )
 
 
@@ -32,11 +44,14 @@ def _is_partial(month: MonthResult) -> bool:
     return month.state == "incomplete" or (month.state == "not_due" and has_bar)
 
 
-def _paint(element: Any, series: list[ChartSeries], inside: str = "") -> None:
+def _paint(element: Any, series: Sequence[ChartSeries], inside: str = "") -> None:
     classes = element.attrib.pop("class", "").split()
     for child in list(element):
         child_classes = child.get("class", "").split()
-        unwanted = {"overlay", "text-overlay", "tooltip-overlay", "background"} & {*child_classes}
+        empty = child.tag == "rect" and not float(child.get("height", 1))
+        unwanted = empty or {"overlay", "text-overlay", "tooltip-overlay", "background"} & {
+            *child_classes
+        }
         if (
             unwanted
             or child.tag in ("defs", "desc", "title")
@@ -55,23 +70,43 @@ def _paint(element: Any, series: list[ChartSeries], inside: str = "") -> None:
             element.set("fill", each.color)
 
 
+def _svg(chart: Any, series: Sequence[ChartSeries], label: str) -> SafeString:
+    chart.value_formatter = lambda value: f"{value:,.10g}"
+    root = chart.render_tree()
+    _paint(root, series)
+    root.attrib.pop("id", None)
+    root.attrib.update({"class": "chart", "role": "img", "aria-label": label})
+    root.set("font-family", "Inter, sans-serif")
+    return mark_safe(tostring(root, encoding="unicode"))  # It holds no text of any user.
+
+
+def _bars(**options: Any) -> Any:
+    return pygal.StackedBar(js=[], css=[], margin=8, margin_left=14, show_legend=False, **options)
+
+
 def monthly_chart(result: Result) -> SafeString:
     """Stacked t CO2e by month. Floats only place the bars; no number is printed from them."""
-    series = series_in(result)
-    chart = pygal.StackedBar(
-        js=[], css=[], width=760, height=230, margin=8, margin_left=14, show_legend=False
-    )
-    chart.config.max_scale = 5
-    chart.value_formatter = lambda value: f"{value:,.10g}"
+    series, chart = series_in(result), _bars(width=760, height=230, max_scale=5)
     chart.x_labels = [
         month_name(month.month)[:3] + ("*" if _is_partial(month) else "") for month in result.months
     ]
     for each in series:
         chart.add(each.field, [float(getattr(month, each.field)) for month in result.months])
-    root = chart.render_tree()
-    _paint(root, series)
-    root.attrib.pop("id", None)
-    label = "Emissions by month, in metric tons of CO₂e"
-    root.attrib.update({"class": "chart", "role": "img", "aria-label": label})
-    root.set("font-family", "Inter, sans-serif")
-    return mark_safe(tostring(root, encoding="unicode"))  # It holds no text of any user.
+    return _svg(chart, series, "Emissions by month, in metric tons of CO₂e")
+
+
+def availability_chart(hours: Hours, due: Iterable[int], width: int = 1200) -> SafeString:
+    """Each day's hours by their state, with the gaps at the foot, where one hour still shows."""
+    counts = Counter((number // 24, hours.state(number)) for number in due)
+    days = starts(hours.year)[::24]
+    chart = _bars(
+        width=width, height=150, range=(0, 24), show_minor_x_labels=False, truncate_label=-1
+    )
+    chart.y_labels = [0, 12, 24]
+    chart.x_labels = [month_name(int(day[5:7]))[:3] if day[8:10] == "15" else " " for day in days]
+    chart.x_labels_major = [label for label in chart.x_labels if label.strip()]
+    for each in HOUR_STATES:
+        chart.add(each.field, [counts[day, each.field] or None for day in range(len(days))])  # type: ignore[index]
+    return _svg(
+        chart, HOUR_STATES, "Hours of each day that are measured, substituted, idle or missing"
+    )

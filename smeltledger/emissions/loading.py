@@ -5,26 +5,46 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
-from msgspec.structs import replace
 
-from smeltledger.emissions.models import CemsQuarter
-from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions import exporting, hours
+from smeltledger.emissions.carry_forward import setup_only
+from smeltledger.emissions.models import CemsQuarter, CemsSetup
+from smeltledger.emissions.neighbours import Context
 from smeltledger.facilities import evidence, records
 from smeltledger.facilities.models import (
+    EarlierTotal,
     Facility,
+    Instrument,
+    InstrumentEvent,
     Line,
+    MonitoringPlan,
+    ParentCompany,
+    Particulars,
     Product,
+    ProgrammeChoice,
     ReportingYear,
     Role,
     SetupRecord,
+    Tier4Answers,
     Unit,
 )
+from smeltledger.facilities.models.base import FIELD_OF_YEAR_FILE
 from smeltledger.facilities.writing import Actor, acting, queue_recomputation, writing_facility
 from smeltledger.materials import series
-from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
+from smeltledger.materials.models import (
+    BlendComponent,
+    CarbonResult,
+    Charge,
+    FuelSample,
+    FuelUse,
+    Material,
+    Sorbent,
+)
+from smeltledger.materials.models.fuels import AFTER, BEFORE
 from smeltledger.methods import YearFileError, tables
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.validation import year_file_problems
+from smeltledger.methods.file_validation import year_file_problems
+from smeltledger.methods.process import process_of
 
 S = TypeVar("S", bound=SetupRecord)
 
@@ -34,12 +54,17 @@ class _Loader:
 
     def __init__(self, year: ReportingYear) -> None:
         self.year = year
+        self.units: dict[str, Unit] = {}
         self.materials: dict[str, Material] = {}
 
     def _store(self, model: type[S], part: yf.Part, **given: Any) -> S:
-        """Any field not given has the same name in the model as in the file."""
-        copied = {field: getattr(part, field) for field in model.editable if field not in given}
-        record: S = model.objects.create(year=self.year, **copied, **given)
+        """The reverse of `Record.as_part`."""
+        for name in part.__struct_fields__:
+            field, value = FIELD_OF_YEAR_FILE.get(name, name), getattr(part, name)
+            if field in model.editable and field not in given and value is not None:
+                is_document = isinstance(value, yf.Document)
+                given[field] = evidence.refer_to(self.year, value) if is_document else value
+        record: S = model.objects.create(year=self.year, **given)
         return record
 
     def _months(self, kind: series.Series, line: Line | Unit, months: Sequence[yf.Month]) -> None:
@@ -52,52 +77,92 @@ class _Loader:
                 quantity=entry.quantity,
                 measure=entry.unit or line.measure,
                 substitute_method=entry.substitute_method,
+                substitute_hours=entry.substitute_hours,
             )
             for entry in months
         )
 
-    def material(self, part: yf.Material) -> None:
-        material = self.materials[part.id] = self._store(Material, part, code=part.id)
-        for result in part.carbon_results:
-            certificate = evidence.refer_to(self.year, result.certificate)
-            self._store(CarbonResult, result, material=material, certificate=certificate)
+    def _fuel(self, unit: Unit, use: yf.FuelUse) -> None:
+        line = self._store(FuelUse, use, unit=unit)
+        self._months(series.FUEL_USE, line, use.months)
+        for component in use.components:
+            self._store(BlendComponent, component, fuel_line=line)
+        for sample in use.samples:
+            self._store(FuelSample, sample, fuel_line=line)
+        for side, analysis in ((BEFORE, use.sample_before), (AFTER, use.sample_after)):
+            if analysis:
+                self._store(FuelSample, analysis, fuel_line=line, first_month=side)
 
-    def unit(self, part: yf.Unit) -> None:
-        unit = self._store(Unit, part, code=part.id)
-        line: Line
+    def _unit_records(self, part: yf.Unit) -> None:
+        unit = self.units[part.id]
+        if part.stack:
+            Unit.objects.filter(pk=unit.pk).update(stack=self.units[part.stack])
+        if part.tier4_answers:
+            self._store(Tier4Answers, part.tier4_answers, unit=unit)
         for charge in part.charges:
-            line = self._store(
-                Charge,
-                charge,
-                unit=unit,
-                measure=charge.unit,
-                material=self.materials[charge.material],
-                exclusion_document=evidence.refer_to(self.year, charge.exclusion_document),
-            )
+            line = self._store(Charge, charge, unit=unit, material=self.materials[charge.material])
             self._months(series.MASSES, line, charge.months)
         for use in part.fuels:
-            line = self._store(FuelUse, use, unit=unit, measure=use.unit)
-            self._months(series.FUEL_USE, line, use.months)
+            self._fuel(unit, use)
+        for sorbent in part.sorbents:
+            self._months(
+                series.SORBENT_USE, self._store(Sorbent, sorbent, unit=unit), sorbent.months
+            )
         for output in part.production:
-            line = self._store(Product, output, unit=unit, measure=output.unit)
-            self._months(series.PRODUCTION, line, output.months)
+            self._months(series.PRODUCTION, self._store(Product, output, unit=unit), output.months)
         self._months(series.HOURS, unit, part.operating_hours)
-        for quarter in part.cems.quarters if part.cems else []:
-            self._store(CemsQuarter, quarter, unit=unit)
+        if part.cems:
+            self._store(CemsSetup, part.cems, unit=unit)
+            for quarter in part.cems.quarters:
+                self._store(CemsQuarter, quarter, unit=unit)
+            hours.store(unit, part.cems.hours)
+
+    def _general(self, file: yf.YearFile) -> None:
+        if file.particulars:
+            self._store(Particulars, file.particulars)
+        if file.monitoring_plan:
+            self._store(MonitoringPlan, file.monitoring_plan)
+        for parent in file.parent_companies:
+            self._store(ParentCompany, parent)
+        for earlier in file.history:
+            self._store(EarlierTotal, earlier, earlier_year=earlier.year)
+        for choice in file.programmes:
+            self._store(ProgrammeChoice, choice)
+        for part in file.instruments:
+            instrument = self._store(Instrument, part)
+            for event in part.events:
+                self._store(InstrumentEvent, event, instrument=instrument)
+
+    def load(self, file: yf.YearFile) -> None:
+        self._general(file)
+        self.units = {part.id: self._store(Unit, part, stack=None) for part in file.units}
+        for part in file.materials:
+            material = self.materials[part.id] = self._store(Material, part)
+            for result in part.carbon_results:
+                unit = self.units[result.unit_id] if result.unit_id else None
+                self._store(CarbonResult, result, material=material, unit=unit)
+        for each in file.units:
+            self._unit_records(each)
+
+
+def _check_year(year: int) -> None:
+    last = timezone.localdate().year + 1
+    if not tables.FIRST_YEAR <= year <= last:
+        raise ValidationError({"year": f"Choose a year from {tables.FIRST_YEAR} to {last}."})
 
 
 def load_year(actor: Actor, facility: Facility, file: yf.YearFile) -> ReportingYear:
     """Add the file's year to a facility, whose own name and address stay as they are."""
+    _check_year(file.year)
     if problems := year_file_problems(file):
         raise YearFileError(problems)
     with writing_facility(actor, facility, Role.EDITOR) as locked:
+        if (process := process_of(file.facility.source_category)) is not locked.process:
+            message = f"This file is of a {process.metal} plant, and {locked} is not one."
+            raise ValidationError({"facility.source_category": message})
         values = {field: getattr(file, field) for field in ReportingYear.editable}
         year = records.apply(ReportingYear(facility=locked), values)
-        loader = _Loader(year)
-        for material in file.materials:
-            loader.material(material)
-        for unit in file.units:
-            loader.unit(unit)
+        _Loader(year).load(file)
         queue_recomputation(year.pk)
     return year
 
@@ -109,27 +174,6 @@ def load_facility(actor: Actor, file: yf.YearFile) -> ReportingYear:
         return load_year(actor, records.create_facility(actor, values), file)
 
 
-def _setup_only(file: yf.YearFile, year: int) -> yf.YearFile:
-    """Without what was measured, and without a fuel that the new year's table lacks."""
-    units = [
-        replace(
-            unit,
-            charges=[replace(charge, months=[]) for charge in unit.charges],
-            fuels=[
-                replace(use, months=[], moisture_percent=None, biogenic_fraction=None)
-                for use in unit.fuels
-                if use.fuel in tables.fuels(year)
-            ],
-            production=[replace(output, months=[]) for output in unit.production],
-            operating_hours=[],
-            cems=None,
-        )
-        for unit in file.units
-    ]
-    materials = [replace(material, carbon_results=[]) for material in file.materials]
-    return replace(file, year=year, due_date=None, units=units, materials=materials)
-
-
 def nearest_year(facility: Facility, year: int) -> ReportingYear | None:
     """The year to start from: the latest before this one, or else the first after it."""
     years = facility.years.filter(archived=False)
@@ -139,11 +183,9 @@ def nearest_year(facility: Facility, year: int) -> ReportingYear | None:
 def create_year(
     actor: Actor, facility: Facility, year: int, *, copy_setup: bool = True
 ) -> ReportingYear:
-    last = timezone.localdate().year + 1
-    if not tables.FIRST_YEAR <= year <= last:
-        raise ValidationError({"year": f"Choose a year from {tables.FIRST_YEAR} to {last}."})
+    _check_year(year)
     if copy_setup and (source := nearest_year(facility, year)):
-        file = _setup_only(Records(source.pk).year_file(), year)
+        file = setup_only(exporting.year_file(source.pk, timezone.localdate(), Context()), year)
     else:
         file = yf.YearFile(format=yf.FORMAT, facility=facility.entry(), year=year)
     return load_year(actor, facility, file)

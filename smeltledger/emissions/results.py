@@ -9,16 +9,19 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db import DatabaseError, transaction
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
 
 from smeltledger import methods
+from smeltledger.emissions.exporting import year_file
 from smeltledger.emissions.models import StoredResult
-from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions.neighbours import Context, Neighbours
+from smeltledger.emissions.snapshot import one_moment
 from smeltledger.facilities.models import ReportingYear
+from smeltledger.methods.file_validation import year_file_problems
+from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.methods.result import Figure, Result
-from smeltledger.methods.validation import year_file_problems
 from smeltledger.methods.yearfile import YearFile
 
 logger = logging.getLogger(__name__)
@@ -29,31 +32,54 @@ def engine() -> str:
     """A fingerprint of the calculator and its tables. An upgrade outdates every stored result."""
     digest = hashlib.sha256()
     for path in sorted(Path(methods.__file__).parent.rglob("*")):
-        if path.suffix in (".py", ".csv"):
+        if path.suffix in (".py", ".csv", ".toml"):
             digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def _facility_revision(facility: str) -> Subquery:
+    years = ReportingYear.objects.filter(facility=OuterRef(facility)).order_by().values("facility")
+    return Subquery(years.annotate(sum=Sum("revision")).values("sum"))
 
 
 def stale_years() -> QuerySet[ReportingYear]:
     current = StoredResult.objects.filter(
         Q(expires_on=None) | Q(expires_on__gt=timezone.localdate()),
-        revision=F("year__revision"),
+        facility_revision=_facility_revision("year__facility"),
         engine=engine(),
     )
     years: QuerySet[ReportingYear] = ReportingYear.objects.exclude(pk__in=current.values("year"))
     return years
 
 
-def is_current(stored: StoredResult, revision: int) -> bool:
-    unexpired = stored.expires_on is None or stored.expires_on > timezone.localdate()
-    return unexpired and (stored.revision, stored.engine) == (revision, engine())
+def with_results(years: QuerySet[ReportingYear]) -> QuerySet[ReportingYear]:
+    """Each year with its stored result's summary, and with what `current_result` needs."""
+    annotated = years.annotate(facility_revision=_facility_revision("facility"))
+    return annotated.select_related("stored_result").defer("stored_result__data")
 
 
-def checked_result(file: YearFile) -> Result:
-    """Records written around the write path may be invalid. Those give no figure at all."""
+def _reusable(year: ReportingYear) -> StoredResult | None:
+    """The stored result, if nothing of the year's own has changed since."""
+    stored: StoredResult | None = getattr(year, "stored_result", None)
+    if stored is None or (stored.revision, stored.engine) != (year.revision, engine()):
+        return None
+    return stored if stored.expires_on is None or stored.expires_on > timezone.localdate() else None
+
+
+def current_result(year: ReportingYear) -> StoredResult | None:
+    """For a year from `with_results`."""
+    stored = _reusable(year)
+    return (
+        stored if stored and stored.facility_revision == vars(year)["facility_revision"] else None
+    )
+
+
+def checked_results(file: YearFile) -> dict[str, Result]:
+    """By programme. Records written around the write path may be invalid, and give no figure."""
     if problems := year_file_problems(file):
         raise methods.YearFileError(problems)
-    return methods.calculate(file)
+    keys = [FEDERAL, *(choice.programme for choice in file.programmes)]
+    return {key: methods.calculate(file, key) for key in keys}
 
 
 def _expiry(year: int, today: date) -> date | None:
@@ -76,37 +102,88 @@ def _summary(result: Result) -> dict[str, Any]:
     }
 
 
-def recompute(year_id: int) -> None:
-    """Safe to run twice, late or out of order. A burst of writes costs one calculation."""
-    stored = StoredResult.objects.filter(year=year_id).select_related("year").defer("data").first()
-    if stored and is_current(stored, stored.year.revision):
-        return
-    today, records = timezone.localdate(), Records(year_id)
+def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, Any]:
     outcome: dict[str, Any] = {"data": None, "summary": None, "failure": ""}
     try:
-        result = checked_result(records.year_file(today))
-        outcome |= {"data": msgspec.to_builtins(result), "summary": _summary(result)}
+        by_programme = checked_results(year_file(year.pk, today, context))
+        outcome["data"] = msgspec.to_builtins(by_programme)
+        outcome["summary"] = _summary(by_programme[FEDERAL])
     except methods.YearFileError as error:
         outcome["failure"] = f"The records are not valid. {error}"
+    except DatabaseError:
+        raise  # A passing fault, which the sweep will try again.
     except Exception:
-        logger.exception("Could not calculate year %s", year_id)
+        logger.exception("Could not calculate year %s", year.pk)
         outcome["failure"] = "The calculation failed. The server's log has the cause."
-    store(records.year, today, outcome)
-
-
-@transaction.atomic
-def store(year: ReportingYear, today: date, outcome: dict[str, Any]) -> None:
-    """An older result never replaces a newer."""
-    values = {
+    return outcome | {
         "revision": year.revision,
+        "context": context.fingerprint(),
         "engine": engine(),
         "calculated_at": timezone.now(),
         "expires_on": _expiry(year.year, today),
-        **outcome,
     }
-    _, created = StoredResult.objects.only("pk").get_or_create(year=year, defaults=values)
-    if not created:
-        StoredResult.objects.filter(year=year, revision__lte=year.revision).update(**values)
+
+
+def _walk(
+    years: list[ReportingYear], neighbours: Neighbours, today: date
+) -> list[tuple[ReportingYear, dict[str, Any]]]:
+    """Oldest first, calculating only what has changed, and telling `neighbours` each total."""
+    outcomes = []
+    for year in years:
+        context, stored = neighbours.context(year), _reusable(year)
+        outcome: dict[str, Any] = {}
+        if stored and stored.context == context.fingerprint():
+            summary = stored.summary
+        else:
+            outcome = _calculate(year, context, today)
+            summary = outcome["summary"]
+        if summary and summary["has_units"] and not year.archived:
+            neighbours.note_total(year.year, summary["co2e_t"], summary["complete"])
+        outcomes.append((year, outcome))
+    return outcomes
+
+
+def _years_beside(year_id: int) -> list[ReportingYear]:
+    return list(
+        with_results(ReportingYear.objects.filter(facility__years=year_id)).order_by("year")
+    )
+
+
+def recompute(year_id: int) -> None:
+    """Bring the year and the others of its facility up to date.
+
+    Safe to run twice, late or out of order. A burst of writes costs one calculation.
+    """
+    if all(map(current_result, _years_beside(year_id))):
+        return
+    with one_moment():
+        years = _years_beside(year_id)
+        outcomes = _walk(years, Neighbours(years[0].facility_id), timezone.localdate())
+    store(sum(year.revision for year in years), outcomes)
+
+
+@transaction.atomic
+def store(facility_revision: int, outcomes: list[tuple[ReportingYear, dict[str, Any]]]) -> None:
+    """An older result never replaces a newer."""
+    for year, outcome in outcomes:
+        values = outcome | {"facility_revision": facility_revision}
+        older = StoredResult.objects.filter(year=year, facility_revision__lte=facility_revision)
+        if not outcome:
+            # Only the result that was found to hold is vouched for, not one stored meanwhile.
+            older = older.filter(calculated_at=year.stored_result.calculated_at)
+        elif StoredResult.objects.only("pk").get_or_create(year=year, defaults=values)[1]:
+            continue
+        older.update(**values)
+
+
+def export(year: ReportingYear) -> tuple[YearFile, Context]:
+    """The year file as of now, with what it draws from the facility's other years."""
+    today = timezone.localdate()
+    with one_moment():
+        neighbours = Neighbours(year.facility_id)
+        _walk([each for each in _years_beside(year.pk) if each.year < year.year], neighbours, today)
+        context = neighbours.context(year)
+        return year_file(year.pk, today, context), context
 
 
 class Figures(dict[str, Figure]):
@@ -126,6 +203,7 @@ class Latest:
     calculated_revision: int | None = None
     calculated_at: datetime | None = None
     failure: str = ""
+    programmes: tuple[str, ...] = ()
 
     @cached_property
     def result(self) -> Result | None:
@@ -143,16 +221,21 @@ class Latest:
         )
 
 
-def latest(year: ReportingYear) -> Latest:
-    readable = StoredResult.objects.filter(year=year, engine=engine())
-    stored = readable.select_related("year").first()
-    if stored is None:
+def latest(year: ReportingYear, programme: str = FEDERAL) -> Latest:
+    """Raises `ProgrammeNotChosen` if the current result is not shown under `programme`."""
+    year = with_results(ReportingYear.objects.filter(pk=year.pk)).defer(None).get()
+    stored: StoredResult | None = getattr(year, "stored_result", None)
+    if stored is None or stored.engine != engine():
         return Latest(stale=True, revision=year.revision)
+    stale, data = bool(stored.failure) or not current_result(year), stored.data or {}
+    if programme not in data and not stale:
+        raise ProgrammeNotChosen(f"This year is not set up for the program “{programme}”.")
     return Latest(
-        stale=bool(stored.failure) or not is_current(stored, stored.year.revision),
-        revision=stored.year.revision,
-        data=stored.data,
+        stale=stale,
+        revision=year.revision,
+        data=data.get(programme),
         calculated_revision=stored.revision,
         calculated_at=stored.calculated_at,
         failure=stored.failure,
+        programmes=tuple(key for key in programmes() if key in data),
     )

@@ -1,27 +1,63 @@
-"""A year's records, read at one moment, and the year file that they make."""
+"""A year's records, read at one moment."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from typing import Any, TypeVar
 
 from django.db import connection, transaction
-from django.utils import timezone
 
-from smeltledger.emissions.models import CemsQuarter
+from smeltledger.emissions.models import CemsQuarter, CemsSetup
 from smeltledger.facilities.models import (
+    EarlierTotal,
+    Evidence,
+    Instrument,
+    InstrumentEvent,
     Line,
+    MonitoringPlan,
     MonthlyEntry,
+    ParentCompany,
+    Particulars,
     Product,
+    ProgrammeChoice,
     ReportingYear,
     SetupRecord,
+    Tier4Answers,
     Unit,
 )
-from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
+from smeltledger.materials.models import (
+    BlendComponent,
+    CarbonResult,
+    Charge,
+    FuelSample,
+    FuelUse,
+    Material,
+    Sorbent,
+)
 from smeltledger.materials.series import SERIES, Series
-from smeltledger.methods import yearfile as yf
 
+KINDS: dict[str, type[SetupRecord]] = {
+    "units": Unit,
+    "materials": Material,
+    "charges": Charge,
+    "fuels": FuelUse,
+    "blend-components": BlendComponent,
+    "sorbents": Sorbent,
+    "products": Product,
+    "carbon-results": CarbonResult,
+    "fuel-samples": FuelSample,
+    "cems-settings": CemsSetup,
+    "cems-quarters": CemsQuarter,
+    "tier4-answers": Tier4Answers,
+    "particulars": Particulars,
+    "parent-companies": ParentCompany,
+    "earlier-totals": EarlierTotal,
+    "programmes": ProgrammeChoice,
+    "instruments": Instrument,
+    "instrument-events": InstrumentEvent,
+    "monitoring-plans": MonitoringPlan,
+}
+"""Each kind of record by its name in routes, after the kinds that it refers to."""
 S = TypeVar("S", bound=SetupRecord)
 
 
@@ -37,70 +73,61 @@ def one_moment() -> Iterator[None]:
 
 
 class Records:
-    """All of a year that is not archived, in a fixed number of queries."""
+    """All of a year that is not archived, CEMS hours aside, in a fixed number of queries."""
 
     def __init__(self, year_id: int) -> None:
+        self._by_key: dict[tuple[type, int], Any] = {}
         with one_moment():
             self.year: ReportingYear = ReportingYear.objects.select_related("facility").get(
                 pk=year_id
             )
-            self.units = self._active(Unit)
-            self.materials = self._active(Material)
-            self.carbon_results = self._active(CarbonResult, "material", "certificate")
-            self.charges = self._active(Charge, "unit", "material", "exclusion_document")
-            self.fuels = self._active(FuelUse, "unit")
-            self.products = self._active(Product, "unit")
-            self.quarters = self._active(CemsQuarter, "unit")
+            self._by_key[ReportingYear, year_id] = self.year
+            for document in Evidence.objects.filter(year=year_id):
+                self._by_key[Evidence, document.pk] = document
+            self.archived: list[SetupRecord] = []
+            self._active = {model: self._read(model) for model in KINDS.values()}
             self._entries: dict[tuple[type, int], list[MonthlyEntry]] = defaultdict(list)
             for series in SERIES.values():
                 for entry in series.entry_model.objects.filter(year=year_id).order_by("month"):
+                    entry.line = self._by_key[series.line_model, entry.line_id]
                     self._entries[series.line_model, entry.line_id].append(entry)
+        self.units, self.materials = self.all(Unit), self.all(Material)
 
-    def _active(self, model: type[S], *related: str) -> list[S]:
-        rows = model.objects.filter(year=self.year, archived=False)
-        if not related:
-            return list(rows)
-        return list(rows.filter(**{f"{related[0]}__archived": False}).select_related(*related))
+    def _read(self, model: type[SetupRecord]) -> list[Any]:
+        """Each row joined to the rows that it refers to. One under an archived row is out too."""
+        rows = list(model.objects.filter(year=self.year))
+        self._by_key |= {(model, row.pk): row for row in rows}
+        relations: list[Any] = [field for field in model._meta.concrete_fields if field.is_relation]
+        active = []
+        for row in rows:
+            parents = []
+            for field in relations:
+                if (key := getattr(row, field.attname)) is not None:
+                    parents.append(self._by_key[field.related_model, key])
+                    setattr(row, field.name, parents[-1])
+            row.left_out = row.archived or any(getattr(each, "left_out", False) for each in parents)
+            if row.archived:
+                self.archived.append(row)
+            elif not row.left_out:
+                active.append(row)
+        return active
 
-    def of_unit(self, unit: Unit, rows: list[S]) -> list[S]:
-        return [row for row in rows if row.serializable_value("unit") == unit.pk]
+    def all(self, model: type[S]) -> list[S]:
+        return self._active[model]
 
-    def results_of(self, material: Material) -> list[CarbonResult]:
-        return [result for result in self.carbon_results if result.material_id == material.pk]
+    def first(self, model: type[S]) -> S | None:
+        return next(iter(self.all(model)), None)
+
+    def under(self, parent: SetupRecord, model: type[S]) -> list[S]:
+        """The records of one kind that hang from a unit, material, fuel or instrument."""
+        (link,) = [
+            f.attname for f in model._meta.concrete_fields if f.related_model is type(parent)
+        ]
+        return [row for row in self.all(model) if getattr(row, link) == parent.pk]
 
     def lines(self, series: Series) -> list[Any]:
         """A series' rows in the grid."""
-        rows: list[Any] = [*self.units, *self.charges, *self.fuels, *self.products]
-        return [row for row in rows if isinstance(row, series.line_model)]
+        return self._active[series.line_model]
 
     def entries(self, line: Line | Unit) -> list[MonthlyEntry]:
-        entries: list[Any] = self._entries[type(line), line.pk]
-        for entry in entries:
-            entry.line = line
-        return entries
-
-    def _months(self, line: Line | Unit) -> list[yf.Month]:
-        return [entry.entry() for entry in self.entries(line)]
-
-    def _lines(self, unit: Unit, lines: list[Any]) -> list[Any]:
-        return [line.entry(months=self._months(line)) for line in self.of_unit(unit, lines)]
-
-    def _unit(self, unit: Unit) -> yf.Unit:
-        quarters = [quarter.entry() for quarter in self.of_unit(unit, self.quarters)]
-        return unit.entry(
-            charges=self._lines(unit, self.charges),
-            fuels=self._lines(unit, self.fuels),
-            production=self._lines(unit, self.products),
-            operating_hours=self._months(unit),
-            cems=yf.Cems(quarters=quarters) if quarters else None,
-        )
-
-    def year_file(self, as_of: date | None = None) -> yf.YearFile:
-        return self.year.entry(
-            as_of or timezone.localdate(),
-            materials=[
-                material.entry(carbon_results=[r.entry() for r in self.results_of(material)])
-                for material in self.materials
-            ],
-            units=[self._unit(unit) for unit in self.units],
-        )
+        return self._entries[type(line), line.pk]

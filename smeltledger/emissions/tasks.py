@@ -10,5 +10,6 @@ def recompute(year_id: int) -> None:
 @app.task(name="emissions.sweep")
 def sweep() -> None:
     """Catch up after a lost message, a write in SQL, an upgrade or the turn of a month."""
-    for year_id in results.stale_years().values_list("pk", flat=True):
+    one_of_each_facility = results.stale_years().order_by("facility_id").distinct("facility_id")
+    for year_id in one_of_each_facility.values_list("pk", flat=True):
         recompute.delay(year_id)

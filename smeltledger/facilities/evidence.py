@@ -42,10 +42,8 @@ def attach(actor: Actor, year: ReportingYear, upload: "File[Any]") -> Evidence:
     return document
 
 
-def refer_to(year: ReportingYear, document: yf.Document | None) -> Evidence | None:
+def refer_to(year: ReportingYear, document: yf.Document) -> Evidence:
     """Keep a year file's mention of a document, with the file if this facility has it."""
-    if document is None:
-        return None
     held = Evidence.objects.filter(year__facility=year.facility_id, sha256=document.sha256)
     path = held.exclude(file="").values_list("file", flat=True).first() or ""
     evidence: Evidence = Evidence.objects.get_or_create(

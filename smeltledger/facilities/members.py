@@ -30,9 +30,10 @@ def _new_invitation(facility: Facility | None, email: str, role: str) -> tuple[I
 
 @transaction.atomic
 def first_administrator_link() -> str | None:
-    """A new secret for the one-time link, while there is no administrator. Earlier ones lapse."""
+    """A new secret for the one-time link, while there is no administrator but the demo's."""
     Invitation.open().filter(facility=None).update(revoked=True)
-    if User.objects.filter(is_superuser=True, is_active=True).exists():
+    administrators = User.objects.filter(is_superuser=True, is_active=True)
+    if administrators.exclude(username=DEMO_USERNAME).exists():
         return None
     invitation, secret = _new_invitation(None, "", Role.ADMIN)
     invitation.save()

@@ -24,6 +24,7 @@ class Cell:
     measure: str
     substitute_method: str | None = None
     """None leaves an estimate marked as one for as long as its quantity stays the same."""
+    substitute_hours: Decimal | None = None
     seen: str | None = None
     """The `stamp` of what the author was looking at. None writes over whatever is there."""
 
@@ -67,7 +68,8 @@ def _in_words(quantity: Decimal | None, measure: str, method: str | None) -> str
 def _changes(cell: Cell, entry: MonthlyEntry | None) -> bool:
     if entry is None or cell.quantity is None:
         return not (entry is None and cell.quantity is None)
-    same_method = cell.substitute_method in (None, entry.substitute_method)
+    estimate = (cell.substitute_method, cell.substitute_hours)
+    same_method = estimate in ((None, None), (entry.substitute_method, entry.substitute_hours))
     return not (same_method and (entry.quantity, entry.measure) == (cell.quantity, cell.measure))
 
 
@@ -80,6 +82,7 @@ def _draft(year: ReportingYear, cell: Cell) -> MonthlyEntry:
         quantity=0 if cell.quantity is None else cell.quantity,
         measure=cell.measure,
         substitute_method=cell.substitute_method or "",
+        substitute_hours=cell.substitute_hours,
     )
     records.validate(draft)
     if cell.quantity is None and cell.substitute_method:
@@ -126,8 +129,14 @@ def row_problems(row: int, error: ValidationError) -> Iterable[RowProblem]:
     return [RowProblem(row, field, text) for field, texts in by_field.items() for text in texts]
 
 
-def save_cells(actor: Actor, year: ReportingYear, cells: Sequence[Cell]) -> list[Saved]:
-    """Raises `RowsRefused` with every row's problems, having stored nothing."""
+def save_cells(
+    actor: Actor, year: ReportingYear, rows: Sequence[Cell | ValidationError]
+) -> list[Saved]:
+    """Raises `RowsRefused` with every row's problems, having stored nothing.
+
+    A row that the caller could not make into a cell is passed as its error.
+    """
+    cells = [row for row in rows if isinstance(row, Cell)]
     with writing_year(actor, year) as locked:
         for line in {id(cell.line): cell.line for cell in cells}.values():
             line.refresh_from_db()  # It was read before the year was locked.
@@ -139,7 +148,10 @@ def save_cells(actor: Actor, year: ReportingYear, cells: Sequence[Cell]) -> list
         problems: list[RowProblem] = []
         first_rows: dict[object, int] = {}
         plan = []
-        for row, cell in enumerate(cells):
+        for row, cell in enumerate(rows):
+            if isinstance(cell, ValidationError):
+                problems += row_problems(row, cell)
+                continue
             key = (cell.model, cell.line.pk, cell.month)
             if message := _line_problem(locked, cell.line):
                 problems.append(RowProblem(row, "unit", message))

@@ -13,11 +13,13 @@ from django.utils.text import capfirst
 from smeltledger.facilities import access
 from smeltledger.facilities.models import (
     Facility,
+    Line,
     Membership,
     Record,
     ReportingYear,
     Role,
     SetupRecord,
+    Unit,
     YearRecord,
 )
 from smeltledger.facilities.writing import (
@@ -28,6 +30,8 @@ from smeltledger.facilities.writing import (
     writing_year,
 )
 from smeltledger.methods.exact import plain
+from smeltledger.methods.measures import MEASURES
+from smeltledger.methods.validation import date_problem
 
 Values = Mapping[str, Any]
 R = TypeVar("R", bound=Record)
@@ -85,6 +89,9 @@ def validate(record: Record) -> None:
     relations = [field for field in record._meta.concrete_fields if field.is_relation]
     # A foreign key that is set was fetched, so only an empty one is worth validating.
     record.clean_fields([f.name for f in relations if getattr(record, f.attname) is not None])
+    days = {name: day for name, day in vars(record).items() if type(day) is date}
+    if doubtful := {name: text for name, day in days.items() if (text := date_problem(day))}:
+        raise ValidationError(doubtful)
     record.clean()
     if duplicates := dict(record.duplicates()):
         raise ValidationError(duplicates)
@@ -106,6 +113,8 @@ def _check_dependents(record: SetupRecord) -> None:
         for dependent in getattr(record, relation.get_accessor_name() or "").all():
             for _, message in dependent.problems():
                 raise ValidationError(f"This does not fit {dependent}. {message}")
+            if isinstance(dependent, Unit):  # Its fuels depend on its stack.
+                _check_dependents(dependent)
 
 
 def apply(record: R, values: Values, version: int | None = None) -> R:
@@ -166,10 +175,18 @@ def create_record(actor: Actor, year: ReportingYear, model: type[S], values: Val
         return apply(model(year=locked), values)
 
 
-def update_record(actor: Actor, record: S, values: Values, version: int | None = None) -> S:
-    """Archive or restore a record by giving `archived`."""
+def update_record(
+    actor: Actor, record: S, values: Values, version: int | None = None, *, relabel: bool = False
+) -> S:
+    """Archive or restore a record by giving `archived`.
+
+    A line's new unit of measure converts its months, unless `relabel` says that their numbers
+    were in that unit all along.
+    """
     with writing_year(actor, record.year) as locked:
         current: S | None = type(record).objects.filter(pk=record.pk, year=locked).first()
         if current is None:
             raise Http404
+        if relabel and isinstance(current, Line) and values.get("measure") in MEASURES:
+            current.months.filter(measure=current.measure).update(measure=values["measure"])
         return apply(current, values, version)

@@ -114,3 +114,8 @@ def year_record(**parents: str) -> list[pgtrigger.Trigger]:
         condition=pgtrigger.Condition("OLD.year_id <> NEW.year_id"),
     )
     return [*history(), stays, *([same_year(**parents)] if parents else [])]
+
+
+def setup_record(**parents: str) -> list[pgtrigger.Trigger]:
+    """For a record that is archived, never deleted."""
+    return [*year_record(**parents), never_deleted()]

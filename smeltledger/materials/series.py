@@ -1,8 +1,9 @@
-"""The four kinds of monthly entry, and writing them by the plant's own codes."""
+"""The kinds of monthly entry, and writing them by the plant's own codes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
@@ -17,7 +18,15 @@ from smeltledger.facilities.models import (
     Unit,
 )
 from smeltledger.facilities.writing import Actor, writing_year
-from smeltledger.materials.models import Charge, FuelUse, Material, MonthlyFuel, MonthlyMass
+from smeltledger.materials.models import (
+    Charge,
+    FuelUse,
+    Material,
+    MonthlyFuel,
+    MonthlyMass,
+    MonthlySorbent,
+    Sorbent,
+)
 
 
 @dataclass(frozen=True)
@@ -34,9 +43,10 @@ class Series:
 
 MASSES = Series("masses", "charge", MonthlyMass, Charge, "material")
 FUEL_USE = Series("fuel-use", "fuel", MonthlyFuel, FuelUse, "fuel")
+SORBENT_USE = Series("sorbent-use", "sorbent", MonthlySorbent, Sorbent, "sorbent")
 PRODUCTION = Series("production", "product", MonthlyProduction, Product, "product")
 HOURS = Series("operating-hours", "hours", MonthlyHours, Unit)
-SERIES = {series.key: series for series in (MASSES, FUEL_USE, PRODUCTION, HOURS)}
+SERIES = {series.key: series for series in (MASSES, FUEL_USE, SORBENT_USE, PRODUCTION, HOURS)}
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ class Row:
     quantity: Decimal | None
     measure: str
     substitute_method: str | None = None
+    substitute_hours: Decimal | None = None
 
 
 class _Lines:
@@ -56,7 +67,10 @@ class _Lines:
         self.year, self.series = year, series
         self.units = {unit.code.lower(): unit for unit in Unit.objects.filter(year=year)}
         lines = [] if series is HOURS else series.line_model.objects.filter(year=year)
-        self.lines = {(line.unit_id, line.name.lower()): line for line in lines}
+        self.lines: dict[tuple[int, str], list[Line]] = {}
+        for line in lines:
+            self.lines.setdefault((line.unit_id, line.name.lower()), []).append(line)
+        self.added: list[Line] = []
 
     def find(self, row: Row) -> Line | Unit:
         unit: Unit | None = self.units.get(row.unit_id.lower())
@@ -66,9 +80,10 @@ class _Lines:
             return unit
         key = (unit.pk, row.name.lower())
         if key not in self.lines:
-            self.lines[key] = self._new_line(unit, row)
-        line: Line = self.lines[key]
-        return line
+            self.added.append(self._new_line(unit, row))
+            self.lines[key] = self.added[-1:]
+        # A fuel whose tier changed has a line for each part of the year.
+        return min(self.lines[key], key=lambda line: (line.archived, row.month not in line.span))
 
     def _new_line(self, unit: Unit, row: Row) -> Line:
         """A known material may go into any furnace. A fuel or product must be set up first."""
@@ -82,22 +97,26 @@ class _Lines:
         return records.apply(Charge(year=self.year), values)
 
 
-def upsert(
-    actor: Actor, year: ReportingYear, series: Series, rows: Sequence[Row]
-) -> list[monthly.Saved]:
+class Upserted(NamedTuple):
+    cells: list[monthly.Saved]
+    lines_added: list[Line]
+
+
+def upsert(actor: Actor, year: ReportingYear, series: Series, rows: Sequence[Row]) -> Upserted:
     """All or nothing: raises `RowsRefused`, with the rows numbered from 0."""
     with writing_year(actor, year) as locked:
         lines = _Lines(locked, series)
-        cells: list[monthly.Cell] = []
-        problems: list[monthly.RowProblem] = []
-        for number, row in enumerate(rows):
+        cells: list[monthly.Cell | ValidationError] = []
+        for row in rows:
+            values = (
+                row.month,
+                row.quantity,
+                row.measure,
+                row.substitute_method,
+                row.substitute_hours,
+            )
             try:
-                line = lines.find(row)
+                cells.append(monthly.Cell(series.entry_model, lines.find(row), *values))
             except ValidationError as error:
-                problems += monthly.row_problems(number, error)
-                continue
-            values = (row.month, row.quantity, row.measure, row.substitute_method)
-            cells.append(monthly.Cell(series.entry_model, line, *values))
-        if problems:
-            raise monthly.RowsRefused(problems)
-        return monthly.save_cells(actor, locked, cells)
+                cells.append(error)
+        return Upserted(monthly.save_cells(actor, locked, cells), lines.added)

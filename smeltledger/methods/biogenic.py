@@ -1,61 +1,63 @@
-"""The biogenic part of the CO2 from tires and municipal solid waste, 98.33(e)."""
+"""The biogenic part of a fuel's or a stack's CO2, 98.33(e). It stays out of CO2e."""
 
 from fractions import Fraction
 
 from msgspec.structs import replace
 
-from smeltledger.methods import tables
-from smeltledger.methods import yearfile as yf
-from smeltledger.methods.result import Place
+from smeltledger.methods.heat import Heat
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, written
 
+CITATION = "98.33(e)"
 
-def _fraction(sheet: Worksheet, use: yf.FuelUse, place: Place, waste_percent: Fraction) -> Term:
-    name, place = tables.fuel_names()[use.fuel], replace(place, field="biogenic_fraction")
+
+def partial_fraction(sheet: Worksheet, heat: Heat, waste_is_minor: bool) -> Term | None:
+    """For tires, municipal waste and a blend with biomass; None for any other fuel."""
+    firing = heat.firing
+    if heat.blend:
+        return heat.blend.biogenic_fraction()
+    if firing.biomass != "partly":
+        return None
+    use, place = firing.use, replace(firing.place, field="biogenic_fraction")
     if use.biogenic_fraction is not None:
         return entered("Biogenic fraction", use.biogenic_fraction, "", place)
-    limit = tables.parameter("waste_share_limit_percent", sheet.year)
-    if use.fuel == "msw" and waste_percent > Fraction(limit.value):
+    if use.fuel == "msw" and not waste_is_minor:
         message = (
-            f"Waste and tires give {place.unit_id} more than {limit.value}% of its heat, so the "
-            f"default biogenic fraction of {name} does not apply. Enter the measured fraction. "
+            f"Waste and tires give {firing.unit.id} more than a tenth of its heat, so the default "
+            f"biogenic fraction of {firing.name} does not apply. Enter the measured fraction. "
             "Until then all of its CO₂ is counted as fossil."
         )
-        sheet.finding("error", "missing_biogenic_fraction", message, limit.citation, place)
+        sheet.finding("error", "missing_biogenic_fraction", message, CITATION, place)
         return lacking("Biogenic fraction", "", place, "Missing")
-    default = tables.parameter(f"biogenic_fraction.{use.fuel}", sheet.year)
-    return sheet.factor(f"Default biogenic fraction of {name}", default, "")
+    default = sheet.parameter(f"biogenic_fraction.{use.fuel}")
+    return sheet.factor(f"Default biogenic fraction of {firing.name}", default, "")
 
 
-def split_biogenic(
-    sheet: Worksheet,
-    use: yf.FuelUse,
-    scope: str,
-    place: Place,
-    all_co2: Term,
-    unrounded_t: Fraction,
-    waste_percent: Fraction,
-) -> dict[str, Term]:
-    """The fossil part is the remainder, so that the two parts add up to the fuel's reported CO2."""
-    source = f"{tables.fuel_names()[use.fuel]} in {place.unit_id}"
-    fraction = _fraction(sheet, use, place, waste_percent)
-    biogenic = sheet.figure(
+def biogenic_part(
+    sheet: Worksheet, scope: str, subject: str, all_co2: Term, unrounded_t: Fraction, fraction: Term
+) -> Term:
+    return sheet.figure(
         f"{scope}:biogenic_co2_t",
-        f"Biogenic CO₂ from {source}",
+        f"Biogenic CO₂ from {subject}",
         unrounded_t * fraction.value,
         "t",
-        citation="98.33(e)",
+        citation=CITATION,
         formula="Unrounded CO₂ × biogenic fraction",
-        arithmetic=f"{written(unrounded_t)} × {written(fraction.value)}",
+        arithmetic=f"{written(unrounded_t)} × {fraction}",
         inputs=[all_co2, fraction],
         places=PLACES["biogenic_co2_t"],
     )
+
+
+def split(
+    sheet: Worksheet, scope: str, subject: str, all_co2: Term, biogenic: Term
+) -> dict[str, Term]:
+    """The fossil part is the remainder, so that the two parts add up to the reported whole."""
     fossil = sheet.figure(
         f"{scope}:co2_t",
-        f"CO₂ from {source}",
+        f"CO₂ from {subject}, other than biogenic",
         all_co2.value - biogenic.value,
         "t",
-        citation="98.33(e)",
+        citation=CITATION,
         formula="All CO₂ − biogenic CO₂",
         arithmetic=f"{all_co2} − {biogenic}",
         inputs=[all_co2, biogenic],

@@ -1,21 +1,39 @@
-"""A material's annual carbon content, 98.184(b). It is never substituted (98.185(a))."""
+"""A material's annual carbon content, 98.184(b) and 98.334(b). It is never substituted."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smeltledger.methods import tables, terms
+from smeltledger.methods import terms
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.exact import plain, total
 from smeltledger.methods.result import MaterialResult, Place
 from smeltledger.methods.worksheet import Term, Worksheet, entered, ref, text_of
 
+Numbered = list[tuple[Place, yf.CarbonResult]]
+
 
 @dataclass(frozen=True)
 class CarbonContent:
     material: yf.Material
+    subject: str
+    ref: str
+    used: Numbered
+    """The results from the declared source."""
+    samples_short: int
     percent: Term | None
     cross_check: Term | None
-    result: MaterialResult
+
+    @property
+    def result(self) -> MaterialResult:
+        return MaterialResult(
+            ref=self.ref,
+            id=self.material.id,
+            category=self.material.category,
+            carbon_method=self.material.carbon_method,
+            carbon_percent=text_of(self.percent),
+            cross_check_percent=text_of(self.cross_check),
+            result_count=len(self.used),
+        )
 
 
 def as_weighed_percent(result: yf.CarbonResult) -> Fraction:
@@ -26,62 +44,66 @@ def as_weighed_percent(result: yf.CarbonResult) -> Fraction:
     return percent
 
 
-def samples_short(material: yf.Material, year: int) -> int:
-    """98.184(b)(2): how many more samples the year needs, where the plant takes its own."""
-    if material.carbon_method != "lab":
-        return 0
-    taken = sum(r.source == "lab" and r.date.year == year for r in material.carbon_results)
-    return max(0, int(tables.parameter("minimum_lab_samples", year).value) - taken)
-
-
-def _mean(sheet: Worksheet, material: yf.Material, source: str) -> Term | None:
-    inputs, parts, values = [], [], []
-    for number, result in enumerate(material.carbon_results, 1):
-        if result.source != source:
-            continue
+def _mean(
+    sheet: Worksheet, figure_id: str, label: str, results: Numbered, note: str, complete: bool
+) -> Term | None:
+    if not results:
+        return None
+    source, inputs, parts = results[0][1].source, [], []
+    for place, result in results:
         name = f"{terms.CARBON_SOURCES[source]} result of {result.date}"
-        place = Place(record="carbon_result", name=material.id, number=number)
         part, unit = plain(result.carbon_percent), "% as weighed"
         notes = [result.sample_id, result.lab, result.astm_method]
         if result.basis == "dry":
             moisture = plain(result.moisture_percent or 0)
             part, unit = f"{part} × (1 − {moisture}/100)", "% dry"
             notes.insert(0, f"{moisture}% moisture")
-        note = ", ".join(filter(None, notes))
-        inputs.append(entered(name, result.carbon_percent, unit, place, note))
+        inputs.append(
+            entered(name, result.carbon_percent, unit, place, ", ".join(filter(None, notes)))
+        )
         parts.append(part)
-        values.append(as_weighed_percent(result))
-    if not values:
-        return None
-    declared = source == material.carbon_method
-    field = "carbon_percent" if declared else "cross_check_percent"
     return sheet.figure(
-        ref("material", material.id, field),
-        f"Carbon content of {material.id}" + ("" if declared else ", cross-check"),
-        total(values) / len(values),
+        figure_id,
+        label,
+        total(as_weighed_percent(result) for _, result in results) / len(results),
         "%",
-        citation="98.184(b)(2)" if source == "lab" else "98.184(b)(1)",
+        citation=sheet.clauses[source],
         formula=f"Plain mean of the {source} results, as weighed",
         arithmetic=f"({' + '.join(parts)}) ÷ {len(parts)}" if len(parts) > 1 else parts[0],
         inputs=inputs,
-        note="" if declared else "Not from the declared method, so not used in Equation R-1.",
-        complete=not (declared and samples_short(material, sheet.year)),
+        note=note,
+        complete=complete,
     )
 
 
-def carbon_content(sheet: Worksheet, material: yf.Material) -> CarbonContent:
-    declared = material.carbon_method
-    percent = _mean(sheet, material, declared)
-    cross_check = _mean(sheet, material, "supplier" if declared == "lab" else "lab")
-    used = [result for result in material.carbon_results if result.source == declared]
-    result = MaterialResult(
-        ref=ref("material", material.id),
-        id=material.id,
-        category=material.category,
-        carbon_method=declared,
-        carbon_percent=text_of(percent),
-        cross_check_percent=text_of(cross_check),
-        result_count=len(used),
-        astm_methods=sorted({result.astm_method for result in used if result.astm_method}),
+def carbon_content(
+    sheet: Worksheet, material: yf.Material, unit_id: str | None = None
+) -> CarbonContent:
+    """From the results for every furnace, together with those for `unit_id` alone."""
+    results = [
+        (Place(record="carbon_result", name=material.id, number=number), result)
+        for number, result in enumerate(material.carbon_results, 1)
+        if result.unit_id in (None, unit_id)
+    ]
+    used = [pair for pair in results if pair[1].source == material.carbon_method]
+    others = [pair for pair in results if pair[1].source != material.carbon_method]
+    short = stray = 0
+    if material.carbon_method == "lab":
+        taken = sum(result.date.year == sheet.year for _, result in used)
+        stray = len(used) - taken
+        short = max(0, int(sheet.parameter("minimum_lab_samples").value) - taken)
+    scope = ref("material", material.id, *(["unit", unit_id] if unit_id else []))
+    subject = f"{material.id} in {unit_id}" if unit_id else material.id
+    label = f"Carbon content of {subject}"
+    unused = f"Not from the declared source, so not in Equation {sheet.process.unit_equation}."
+    return CarbonContent(
+        material=material,
+        subject=subject,
+        ref=scope,
+        used=used,
+        samples_short=short,
+        percent=_mean(sheet, f"{scope}:carbon_percent", label, used, "", not (short or stray)),
+        cross_check=_mean(
+            sheet, f"{scope}:cross_check_percent", f"{label}, cross-check", others, unused, True
+        ),
     )
-    return CarbonContent(material, percent, cross_check, result)

@@ -1,133 +1,305 @@
-"""Tier 4: a monitored unit's process and combustion CO2 together, from quarterly totals."""
+"""Tier 4: all the CO2 of a monitored unit or common stack, from hours or quarterly totals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
-from smeltledger.methods import yearfile as yf
-from smeltledger.methods.exact import optional_plain, total
-from smeltledger.methods.periods import QUARTERS, join_words, months_of_quarter
-from smeltledger.methods.result import CemsResult, Place, QuarterResult
-from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, ref, text_of
+from msgspec.structs import replace
 
-REPORTING_CITATION = "98.36(e)(2)(vi)"
-_PARAMETERS = {"co2": "CO₂ concentration", "flow": "stack flow", "moisture": "moisture"}
+from smeltledger.methods import biogenic, subpart_c, terms
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.cems_hours import Hours
+from smeltledger.methods.checks import monitoring
+from smeltledger.methods.clock import hours_of
+from smeltledger.methods.exact import is_shortened, plain, total
+from smeltledger.methods.missing_data import note_hours
+from smeltledger.methods.periods import QUARTERS, month_name, months_of_quarter, overlap
+from smeltledger.methods.result import CemsResult, Input, Place, QuarterResult
+from smeltledger.methods.worksheet import (
+    PLACES,
+    Term,
+    Worksheet,
+    entered,
+    lacking,
+    ref,
+    text_of,
+    written,
+)
+
+SUMMING = "98.33(a)(4)(vi)"
+REPORTING = monitoring.REPORTING
 
 
 @dataclass(frozen=True)
 class Monitored:
-    co2: Term
+    all_co2: Term
+    gases: dict[str, Term]
     result: CemsResult
     co2_by_month: dict[int, Fraction]
-    """Each quarter spread evenly over its months, for charts."""
+    """For charts. A quarterly total is spread evenly over its months."""
+    months_lacking: set[int]
 
 
-class _Quarters:
-    def __init__(self, sheet: Worksheet, unit: yf.Unit) -> None:
-        self.sheet, self.unit = sheet, unit
-        self.entries = {q.quarter: q for q in unit.cems.quarters} if unit.cems else {}
-        self.ended = QUARTERS[: sheet.months_ended // 3]
+class _Location:
+    """A monitored unit or stack, quarter by quarter."""
+
+    def __init__(self, sheet: Worksheet, unit: yf.Unit, span: range) -> None:
+        self.sheet, self.unit, self.cems = sheet, unit, unit.cems or yf.Cems()
+        self.scope = ref("unit", unit.id, "cems")
+        self.hours = Hours(self.cems, sheet.year, sheet.rules_year)
+        self.totals = {entry.quarter: entry for entry in self.cems.quarters}
+        span = overlap(span, sheet.covered)
+        self.months = {q: m for q in QUARTERS if (m := overlap(months_of_quarter(q), span))}
+        self.hourly = self.hours.hourly_quarters(span)
+        self.setup_holds = not self.hourly or monitoring.check_hourly_setup(sheet, unit, self.cems)
+        self.by_month: dict[int, Fraction] = {}
+        self.lacking: set[int] = set()
 
     def place(self, quarter: int) -> Place:
+        if quarter in self.hourly:
+            return Place(record="cems_hours", unit_id=self.unit.id, month=self.months[quarter][0])
         return Place(record="cems_quarter", unit_id=self.unit.id, number=quarter)
 
-    def terms(self, field: str, unit: str) -> list[Term]:
-        terms = []
-        for quarter in QUARTERS:
-            label, place = f"Quarter {quarter}", self.place(quarter)
-            if (value := getattr(self.entries.get(quarter), field, None)) is not None:
-                terms.append(entered(label, value, unit, place))
-            else:
-                note = "Missing" if quarter in self.ended else "Not yet due"
-                terms.append(lacking(label, unit, place, note))
-        return terms
-
-
-def _named(quarters: list[int]) -> str:
-    return join_words([f"Q{quarter}" for quarter in quarters])
-
-
-def _report_gaps(quarters: _Quarters) -> None:
-    sheet, name, entries = quarters.sheet, quarters.unit.id, quarters.entries
-    if gaps := [quarter for quarter in quarters.ended if quarter not in entries]:
-        message = f"{name} has no CEMS total for {_named(gaps)}. Enter it, or 0 if it did not run."
-        place = quarters.place(gaps[0])
-        sheet.finding("error", "cems_hours_missing", message, "98.33(a)(4)(vi)", place)
-    # Moisture is measured only where CO2 is read dry, so it may rightly be blank.
-    if thin := [
-        number
-        for number, q in sorted(entries.items())
-        if q.co2_t and None in (q.operating_hours, q.substitute_co2_hours, q.substitute_flow_hours)
-    ]:
-        message = (
-            f"The report needs the operating hours of {name} in {_named(thin)}, and the hours of "
-            "substitute CO₂ and flow data. Enter 0 where none were substituted."
+    def _moisture(self) -> list[Term]:
+        cems, value = self.cems, self.hours.moisture
+        if not self.hours.dry or value is None:
+            return []
+        if cems.moisture_source == "site":
+            place = Place(record="cems_setup", unit_id=self.unit.id, field="site_moisture_percent")
+            return [entered("Site moisture", value, "%", place)]
+        default = self.sheet.parameter(f"default_moisture.{cems.moisture_fuel}")
+        label = (
+            f"Default stack moisture for {terms.MOISTURE_FUELS[cems.moisture_fuel or ''].lower()}"
         )
-        place = quarters.place(thin[0])
-        sheet.finding("warning", "missing_cems_details", message, REPORTING_CITATION, place)
+        return [self.sheet.factor(label, default, "%")]
+
+    def _month(self, month: int) -> Term:
+        name, numbers = month_name(month), hours_of(self.sheet.year, range(month, month + 1))
+        place = Place(record="cems_hours", unit_id=self.unit.id, month=month)
+        absent = sum(bool(self.hours.lacks(number)) for number in numbers)
+        if absent or not self.setup_holds:
+            self.lacking.add(month)
+        if self.hours.by_number.keys().isdisjoint(numbers) or not self.setup_holds:
+            return lacking(
+                name, "t", place, "Missing" if month <= self.sheet.months_ended else "Not yet due"
+            )
+        mass = self.by_month[month] = Fraction(self.hours.co2_t(numbers))
+        summed = mass / Fraction(subpart_c.T_PER_SCF_PERCENT)
+        dry = " × (100 − H₂O%) ÷ 100" if self.hours.dry else ""
+        note = f"{len(numbers) - absent} of {len(numbers)} hours have their data"
+        line = Input(
+            label=f"Sum over the hours of {name}",
+            value=plain(summed),
+            shortened=is_shortened(summed),
+            unit="% × scf",
+            place=place,
+            note=note,
+        )
+        return self.sheet.figure(
+            f"{self.scope}:month:{month}",
+            f"CEMS CO₂ of {self.unit.id} in {name}",
+            mass,
+            "t",
+            equation="C-6 and C-7" if self.hours.dry else "C-6",
+            citation="98.33(a)(4)",
+            formula=f"5.18 × 10⁻⁷ × Σ (CO₂% × flow{dry} × operating time)",
+            arithmetic=f"{subpart_c.T_PER_SCF_PERCENT:f} × {written(summed)}",
+            inputs=[Term(summed, line, complete=not absent), *self._moisture()],
+        )
+
+    def _given(self, quarter: int, field: str, unit: str) -> Term:
+        label, place = f"Quarter {quarter}", self.place(quarter)
+        if (value := getattr(self.totals.get(quarter), field, None)) is not None:
+            return entered(label, value, unit, place)
+        return lacking(
+            label,
+            unit,
+            place,
+            "Missing" if 3 * quarter <= self.sheet.months_ended else "Not yet due",
+        )
+
+    def co2(self, quarter: int) -> Term:
+        months = self.months[quarter]
+        if quarter in self.hourly:
+            inputs = [self._month(month) for month in months]
+        else:
+            inputs = [self._given(quarter, "co2_t", "t")]
+            self.by_month |= dict.fromkeys(months, inputs[0].value / len(months))
+            self.lacking |= set() if inputs[0].complete else set(months)
+        if not any(term.text for term in inputs):
+            return Term(Fraction(0), replace(inputs[0].line, label=f"Quarter {quarter}"), False)
+        return self.sheet.sum(
+            f"{self.scope}:{quarter}:co2_t",
+            f"CEMS CO₂ of {self.unit.id} in quarter {quarter}",
+            inputs,
+            "t",
+            citation=SUMMING,
+            formula="Sum of the months"
+            if quarter in self.hourly
+            else "From the plant's data system",
+        )
+
+    def operating(self, quarter: int) -> list[yf.CemsHour]:
+        return self.hours.operating(hours_of(self.sheet.year, self.months[quarter]))
+
+    def count(self, quarter: int, parameter: str = "") -> Term:
+        """Operating hours, or those with a substitute. An hour with any operation counts as one."""
+        if quarter not in self.hourly:
+            if parameter and getattr(self.totals.get(quarter), "operating_hours", None) == 0:
+                return entered(f"Quarter {quarter}", Decimal(0), "hours", self.place(quarter))
+            field = f"substitute_{parameter}_hours" if parameter else "operating_hours"
+            return self._given(quarter, field, "hours")
+        count = sum(not parameter or parameter in h.substituted for h in self.operating(quarter))
+        term = entered(f"Quarter {quarter}", Decimal(count), "hours", self.place(quarter))
+        return Term(term.value, term.line, self.lacking.isdisjoint(self.months[quarter]))
+
+    def substituted_percent(self, parameter: str, hours: Term | None) -> str | None:
+        if self.hourly and parameter not in self.hours.parameters:
+            return None
+        counts = [self.count(quarter, parameter) for quarter in self.months]
+        known, words = [term for term in counts if term.text], terms.CEMS_PARAMETERS[parameter]
+        if not (known and hours and hours.value):
+            return None
+        if any(term.value for term in known):
+            filled = (
+                h
+                for q in sorted(self.hourly)
+                for h in self.operating(q)
+                if parameter in h.substituted
+            )
+            methods = list(dict.fromkeys(hour.substitute_method for hour in filled))
+            if any(self.count(q, parameter).value for q in self.months if q not in self.hourly):
+                methods.append("By the plant's data system")
+            note_hours(
+                self.sheet, self.unit, f"{self.scope}:{parameter}", f"CEMS {words}", known, methods
+            )
+        return self.sheet.figure(
+            f"{self.scope}:substitute_{parameter}_percent",
+            f"Hours of {self.unit.id} with substitute {words}",
+            100 * total(term.value for term in known) / hours.value,
+            "%",
+            citation=REPORTING,
+            formula="100 × substituted hours ÷ operating hours",
+            arithmetic=f"100 × ({' + '.join(map(str, known))}) ÷ {hours}",
+            inputs=[*counts, hours],
+            places=2,
+        ).text
+
+    def slip_stream(self) -> Term | None:
+        """98.33(a)(4)(viii): gas that passes the monitors by, at its tested rate."""
+        cems, place = self.cems, Place(record="cems_setup", unit_id=self.unit.id)
+        if cems.slip_stream_t_hr is None:
+            return None
+        rate = entered("Tested rate", cems.slip_stream_t_hr, "t/hr", place)
+        hours = lacking("Hours", "hours", place, "Missing")
+        if cems.slip_stream_hours is not None:
+            hours = entered("Hours", cems.slip_stream_hours, "hours", place)
+        monitoring.check_slip_stream(self.sheet, self.unit, cems)
+        return self.sheet.figure(
+            f"{self.scope}:slip_stream_t",
+            f"CO₂ in the slip stream of {self.unit.id}",
+            rate.value * hours.value,
+            "t",
+            citation="98.33(a)(4)(viii)",
+            formula="Tested rate × hours",
+            arithmetic=f"{rate} × {hours}",
+            inputs=[rate, hours],
+        )
+
+    def gases(
+        self, all_co2: Term, unrounded_t: Fraction, from_fuels: Sequence[Term]
+    ) -> dict[str, Term]:
+        sheet, name = self.sheet, self.unit.id
+        place = Place(record="cems_setup", unit_id=name, field="biogenic_fraction")
+        if self.cems.biogenic_fraction is not None:
+            fraction = entered("Measured biogenic fraction", self.cems.biogenic_fraction, "", place)
+            part = biogenic.biogenic_part(sheet, self.scope, name, all_co2, unrounded_t, fraction)
+        elif not from_fuels:
+            return {"co2_t": all_co2}
+        elif total(term.value for term in from_fuels) > all_co2.value:
+            message = (
+                f"The biomass burned gives more CO₂ than the CEMS of {name} has measured, so none "
+                "is split off as biogenic. Complete or correct the two."
+            )
+            sheet.finding("error", "biogenic_exceeds_total", message, biogenic.CITATION, place)
+            return {"co2_t": Term(all_co2.value, all_co2.line, complete=False)}
+        else:
+            part = sheet.sum(
+                f"{self.scope}:biogenic_co2_t",
+                f"Biogenic CO₂ from {name}",
+                from_fuels,
+                "t",
+                citation=biogenic.CITATION,
+                formula="Sum over the fuels",
+                places=PLACES["biogenic_co2_t"],
+            )
+        return biogenic.split(sheet, self.scope, name, all_co2, part)
 
 
-def _substituted(quarters: _Quarters, scope: str, parameter: str, hours: Term | None) -> str | None:
-    field = f"substitute_{parameter}_hours"
-    idle = [q.quarter for q in quarters.entries.values() if q.operating_hours == 0]
-    terms = [t for q, t in enumerate(quarters.terms(field, "hours"), 1) if q not in idle]
-    known = [term for term in terms if term.text]
-    if not (known and hours and hours.value):
-        return None
-    return quarters.sheet.figure(
-        f"{scope}:substitute_{parameter}_percent",
-        f"Hours of {quarters.unit.id} with substitute {_PARAMETERS[parameter]}",
-        100 * total(term.value for term in known) / hours.value,
-        "%",
-        citation=REPORTING_CITATION,
-        formula="100 × substituted hours ÷ operating hours",
-        arithmetic=f"100 × ({' + '.join(map(str, known))}) ÷ {hours}",
-        inputs=[*terms, hours],
-        places=2,
-    ).text
-
-
-def monitored(sheet: Worksheet, unit: yf.Unit) -> Monitored:
-    quarters, scope = _Quarters(sheet, unit), ref("unit", unit.id, "cems")
-    _report_gaps(quarters)
-    co2 = sheet.sum(
+def monitored(
+    sheet: Worksheet,
+    unit: yf.Unit,
+    span: range,
+    *,
+    subpart: str,
+    members: list[str],
+    biogenic_fuels: Sequence[Term],
+) -> Monitored:
+    location = _Location(sheet, unit, span)
+    quarters = {quarter: location.co2(quarter) for quarter in location.months}
+    missing_hours = monitoring.check_gaps(sheet, unit, location.hours, overlap(span, sheet.covered))
+    slip = location.slip_stream()
+    inputs = [*quarters.values(), *([slip] if slip else [])]
+    all_co2 = sheet.sum(
         ref("unit", unit.id, "cems_co2_t"),
         f"CEMS CO₂ of {unit.id}",
-        quarters.terms("co2_t", "t"),
+        inputs,
         "t",
-        citation="98.33(a)(4)(vi)",
-        formula="Sum of the quarterly totals, rounded once",
+        citation=SUMMING,
+        formula=f"Sum of the quarters{' and the slip stream' if slip else ''}, rounded once",
         places=PLACES["co2_t"],
         note="The CEMS measures process and combustion CO₂ together. No fuel's CO₂ is added.",
     )
+    counts = {quarter: location.count(quarter) for quarter in location.months}
     hours = None
-    if any(q.operating_hours is not None for q in quarters.entries.values()):
+    if any(term.text for term in counts.values()):
         hours = sheet.sum(
-            f"{scope}:operating_hours",
+            f"{location.scope}:operating_hours",
             f"Monitored operating hours of {unit.id}",
-            quarters.terms("operating_hours", "hours"),
+            list(counts.values()),
             "hours",
-            citation=REPORTING_CITATION,
+            citation=REPORTING,
             formula="Sum of the quarters",
+            note="In hourly data, an hour with any operation counts as one."
+            if location.hourly
+            else "",
         )
+    gases = location.gases(all_co2, total(term.value for term in inputs), biogenic_fuels)
     result = CemsResult(
-        ref=scope,
+        ref=location.scope,
+        subpart=subpart,
+        first_month=span.start,
+        members=members,
         quarters=[
             QuarterResult(
-                quarter=number,
-                co2_t=optional_plain(entry.co2_t if entry else None),
-                operating_hours=optional_plain(entry.operating_hours if entry else None),
+                ref=f"{location.scope}:{quarter}",
+                quarter=quarter,
+                hourly=quarter in location.hourly,
+                co2_t=text_of(quarters.get(quarter)) or None,
+                operating_hours=(text_of(quarters.get(quarter)) and counts[quarter].text) or None,
             )
-            for number in QUARTERS
-            for entry in [quarters.entries.get(number)]
+            for quarter in QUARTERS
         ],
+        slip_stream_t=text_of(slip),
+        co2_t=gases["co2_t"].text if "biogenic_co2_t" in gases else None,
+        biogenic_co2_t=text_of(gases.get("biogenic_co2_t")),
+        missing_hours=missing_hours,
         operating_hours=text_of(hours),
-        substitute_co2_percent=_substituted(quarters, scope, "co2", hours),
-        substitute_flow_percent=_substituted(quarters, scope, "flow", hours),
-        substitute_moisture_percent=_substituted(quarters, scope, "moisture", hours),
+        substitute_co2_percent=location.substituted_percent("co2", hours),
+        substitute_flow_percent=location.substituted_percent("flow", hours),
+        substitute_moisture_percent=location.substituted_percent("moisture", hours),
     )
-    by_month = {
-        month: Fraction(entry.co2_t) / 3
-        for entry in quarters.entries.values()
-        for month in months_of_quarter(entry.quarter)
-    }
-    return Monitored(co2, result, by_month)
+    fossil = gases["co2_t"].value / (all_co2.value or 1)
+    by_month = {month: mass * fossil for month, mass in location.by_month.items()}
+    return Monitored(all_co2, gases, result, by_month, location.lacking)

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 
 LIMIT = 10**15
 MAX_PLACES = 20
 WORKING_PLACES = 10
 """Decimals shown of an intermediate value that does not end. The arithmetic keeps all of it."""
+
+EXACT = Context(prec=200, traps=[Inexact])
+"""For sums of many products, where Fraction is slow. It raises rather than rounds."""
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
@@ -73,6 +76,8 @@ def optional_plain(value: Decimal | None) -> str | None:
 
 
 def brief(value: Fraction | Decimal | str) -> str:
-    """For a table: as `grouped`, but an intermediate value is shown to at most four decimals."""
+    """For a table: four decimals of an intermediate value, or five digits of a small one."""
     text = grouped(value)
-    return text if len(text.partition(".")[2]) <= 4 else grouped(round_half_up(Fraction(value), 4))
+    places = max(4, 4 - Decimal(text.replace(",", "")).adjusted())
+    short_enough = len(text.partition(".")[2]) <= places
+    return text if short_enough else grouped(round_half_up(Fraction(value), places))

@@ -5,7 +5,17 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 MeasureKey = Literal[
-    "short_ton", "metric_ton", "lb", "kg", "scf", "ccf", "mcf", "gallon", "therm", "mmbtu"
+    "short_ton",
+    "metric_ton",
+    "lb",
+    "kg",
+    "scf",
+    "ccf",
+    "mcf",
+    "gallon",
+    "therm",
+    "mmbtu",
+    "lb_steam",
 ]
 HOURS = "hour"
 KG_PER_SHORT_TON = Fraction("907.18474")
@@ -29,9 +39,10 @@ MEASURES = {
     "gallon": Measure("gallons", "liquid", Fraction(1)),
     "therm": Measure("therms", "energy", Fraction(1, 10)),
     "mmbtu": Measure("mmBtu", "energy", Fraction(1)),
+    "lb_steam": Measure("lb of steam", "steam", Fraction(1)),
     HOURS: Measure("hours", "time", Fraction(1)),
 }
-RULE_MEASURE = {"solid": "short_ton", "gas": "scf", "liquid": "gallon"}
+RULE_MEASURE = {"solid": "short_ton", "gas": "scf", "liquid": "gallon", "steam": "lb_steam"}
 
 
 def measures_of(*dimensions: str) -> list[str]:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from smeltledger.methods.exact import total
 from smeltledger.methods.measures import MEASURES, convert
-from smeltledger.methods.periods import MONTHS, month_name, name_months
+from smeltledger.methods.periods import MONTHS, month_name, name_months, overlap
 from smeltledger.methods.result import Estimate, Place
 from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking, written
 from smeltledger.methods.yearfile import Month
@@ -29,10 +29,15 @@ class Annual:
     """Months that have ended and have no entry."""
     estimates: list[Estimate]
     place: Place
+    unentered: set[int]
+    """The gaps, and the months not yet due."""
+
+    def cell(self, month: int) -> Place:
+        return replace(self.place, month=month)
 
     @property
     def first_gap(self) -> Place:
-        return replace(self.place, month=self.gaps[0])
+        return self.cell(self.gaps[0])
 
 
 def sum_in(measure: str, entries: Iterable[tuple[Decimal, str]]) -> Fraction:
@@ -62,13 +67,15 @@ def annual_sum(
     place: Place,
     citation: str,
     required: bool = True,
+    span: range = MONTHS,
 ) -> Annual:
-    """Sum the months in the unit `target`. A gap adds nothing and leaves the sum incomplete."""
+    """Sum the months of `span` in the unit `target`. A gap leaves the sum incomplete."""
+    expected = overlap(span, sheet.covered)
     entries = {entry.month: entry for entry in months}
     inputs: list[Term] = []
     quantities: dict[str, list[Term]] = {}
     by_month: dict[int, Fraction] = {}
-    for month in MONTHS:
+    for month in span:
         name, cell = month_name(month), replace(place, month=month)
         if entry := entries.get(month):
             measure = entry.unit or entered_in
@@ -76,7 +83,7 @@ def annual_sum(
             inputs.append(entered(name, entry.quantity, MEASURES[measure].label, cell, note))
             quantities.setdefault(measure, []).append(inputs[-1])
             by_month[month] = convert(entry.quantity, measure, target)
-        elif required:
+        elif required and month in expected:
             note = "Missing" if month <= sheet.months_ended else "Not yet due"
             inputs.append(lacking(name, MEASURES[entered_in].label, cell, note))
     term = sheet.figure(
@@ -89,19 +96,22 @@ def annual_sum(
         arithmetic=_arithmetic(quantities, target),
         inputs=inputs,
     )
-    # The month under way may be entered early, but nothing can have been measured after it.
-    begun = sheet.months_ended + (not sheet.file.as_of or sheet.file.as_of.year >= sheet.year)
-    if early := [month for month in by_month if month > begun and by_month[month]]:
+    if early := [month for month in by_month if month > sheet.months_begun and by_month[month]]:
         message = f"{label} includes {name_months(early)}, which lies in the future."
         sheet.finding("warning", "future_entry", message, citation, replace(place, month=early[0]))
+    if before := [month for month in by_month if month not in expected and by_month[month]]:
+        message = f"{label} includes {name_months(before)}, before the first month covered."
+        at = replace(place, month=before[0])
+        sheet.finding("warning", "entry_before_period", message, "98.3(c)(2)", at)
     return Annual(
         term=term,
         by_month=by_month,
-        gaps=[month for month in MONTHS[: sheet.months_ended] if month not in entries],
+        gaps=[month for month in expected if month <= sheet.months_ended and month not in entries],
         estimates=[
             Estimate(month=month, method=entries[month].substitute_method)
             for month in by_month
             if entries[month].substitute_method
         ],
         place=place,
+        unentered={month for month in expected if month not in entries},
     )

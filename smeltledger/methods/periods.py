@@ -44,3 +44,14 @@ def name_months(months: Iterable[int]) -> str:
         run = [month_name(month) for _, month in pairs]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
     return join_words(parts)
+
+
+def overlap(first: range, second: range) -> range:
+    start = max(first.start, second.start)
+    return range(start, max(start, min(first.stop, second.stop)))
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of a later month, or that month's last."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

@@ -12,17 +12,12 @@ from smeltledger.methods.worksheet import Term, Worksheet, ref
 Output = tuple[ProductResult, Term]
 
 
-def _citations(unit: yf.Unit) -> tuple[str, str]:
-    """The clauses for production and for hours."""
-    if unit.co2_method == "cems":
-        return "98.186(a)(3)", "98.187(a)(2)"
-    return "98.186(b)(4)", "98.187(b)(2)"
-
-
 def unit_production(sheet: Worksheet, unit: yf.Unit) -> list[Output]:
-    citation, _ = _citations(unit)
+    citation = sheet.clauses["production"]
     if unit.is_furnace and not unit.production:
-        message = f"{unit.id} has no lead product. The report gives the output of each."
+        message = (
+            f"{unit.id} has no {sheet.process.metal} product. The report gives the output of each."
+        )
         place = Place(record="product", unit_id=unit.id)
         sheet.finding("warning", "missing_production", message, citation, place)
     outputs = []
@@ -59,7 +54,7 @@ def facility_production(sheet: Worksheet, outputs: Iterable[Output]) -> list[Pro
             f"Annual production of {product}",
             [term for _, term in same],
             "short tons",
-            citation="98.186(a)(3), (b)(4)",
+            citation=sheet.clauses["production"],
             formula="Sum over the furnaces",
         )
         results.append(ProductResult(ref=scope, product=product, short_tons=term.text))
@@ -69,7 +64,7 @@ def facility_production(sheet: Worksheet, outputs: Iterable[Output]) -> list[Pro
 def operating_hours(sheet: Worksheet, unit: yf.Unit) -> Term | None:
     if not (unit.is_furnace or unit.operating_hours):
         return None
-    _, citation = _citations(unit)
+    citation = sheet.clauses["hours"]
     annual = annual_sum(
         sheet,
         ref("unit", unit.id, "operating_hours"),

@@ -9,8 +9,9 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from smeltledger.methods.file_validation import year_file_problems
 from smeltledger.methods.periods import join_words
-from smeltledger.methods.validation import Problem, year_file_problems
+from smeltledger.methods.validation import Problem
 from smeltledger.methods.yearfile import YearFile
 
 MAX_BYTES = 20 * 1024 * 1024

@@ -28,13 +28,27 @@ class Place(Part, kw_only=True):
         "product",
         "hours",
         "cems_quarter",
+        "cems_hours",
+        "cems_setup",
+        "tier4_answers",
+        "fuel_sample",
+        "component",
+        "sorbent",
+        "facility",
+        "particulars",
+        "parent_company",
+        "earlier_total",
+        "instrument",
+        "plan",
     ]
     unit_id: str | None = None
     name: str | None = None
-    """The material, fuel or product."""
+    """The material, fuel, sorbent, product or instrument."""
+    first_month: int | None = None
+    """Tells apart a fuel's lines, where its method changed."""
     month: int | None = None
     number: int | None = None
-    """The quarter, or a carbon result's position among its material's, from 1."""
+    """The quarter, or a result's or sample's position in its list, from 1."""
     field: str | None = None
 
 
@@ -101,7 +115,6 @@ class MaterialResult(Part, kw_only=True):
     cross_check_percent: str | None
     """The mean of the results from the source that was not declared."""
     result_count: int
-    astm_methods: list[str]
 
 
 class ChargeResult(Part, kw_only=True):
@@ -109,6 +122,9 @@ class ChargeResult(Part, kw_only=True):
     material: str
     category: str
     carbon_method: str
+    content_ref: str
+    """Where its carbon content's working is: the material's, or this furnace's own."""
+    astm_methods: list[str]
     mass_short_tons: str
     carbon_percent: str | None
     carbon_short_tons: str | None
@@ -117,15 +133,33 @@ class ChargeResult(Part, kw_only=True):
     estimates: list[Estimate]
 
 
+class PropertyResult(Part, kw_only=True):
+    """A measured property of a fuel: each month's value, and how many values were substitutes."""
+
+    name: str
+    unit: str
+    annual: str
+    months: list[str | None]
+    substituted_months: list[int]
+    valid_count: int
+    substitute_count: int
+
+
 class FuelResult(Part, kw_only=True):
     ref: str
     fuel: str
     name: str
     tier: int
     equations: list[str]
+    first_month: int
+    last_month: int
     quantity: str
     unit: str
-    heat_input_mmbtu: str
+    heat_input_mmbtu: str | None = None
+    averaging: str | None = None
+    sampling_frequency: str | None = None
+    molar_volume: str | None = None
+    measured: list[PropertyResult] = []
     co2_t: str | None = None
     biogenic_co2_t: str | None = None
     ch4_t: str | None = None
@@ -135,6 +169,15 @@ class FuelResult(Part, kw_only=True):
     estimates: list[Estimate]
 
 
+class SorbentResult(Part, kw_only=True):
+    ref: str
+    sorbent: str
+    short_tons: str
+    ratio: str
+    molecular_weight: str
+    co2_t: str
+
+
 class ProductResult(Part, kw_only=True):
     ref: str
     product: str
@@ -142,14 +185,25 @@ class ProductResult(Part, kw_only=True):
 
 
 class QuarterResult(Part, kw_only=True):
+    ref: str
     quarter: int
+    hourly: bool
     co2_t: str | None
     operating_hours: str | None
 
 
 class CemsResult(Part, kw_only=True):
     ref: str
+    subpart: str
+    first_month: int
+    members: list[str]
+    """The units that vent to it, if it is a common stack."""
     quarters: list[QuarterResult]
+    slip_stream_t: str | None = None
+    co2_t: str | None = None
+    """Where there is biogenic CO2, the rest."""
+    biogenic_co2_t: str | None = None
+    missing_hours: int
     operating_hours: str | None = None
     substitute_co2_percent: str | None = None
     substitute_flow_percent: str | None = None
@@ -164,12 +218,19 @@ class UnitResult(Part, kw_only=True):
     is_furnace: bool
     capacity_short_tons: str | None = None
     max_heat_input_mmbtu_hr: str | None = None
+    unit_count: int | None = None
+    total_heat_input_mmbtu_hr: str | None = None
+    stack: str | None = None
+    exemption: str | None = None
+    method_change: str | None = None
+    cems_required: Literal["yes", "no", "unanswered"]
     process_co2_t: str | None = None
     cems_co2_t: str | None = None
     operating_hours: str | None = None
     totals: Totals
     charges: list[ChargeResult]
     fuels: list[FuelResult]
+    sorbents: list[SorbentResult]
     production: list[ProductResult]
     cems: CemsResult | None = None
 
@@ -191,6 +252,45 @@ class Threshold(Part, kw_only=True):
     reached: bool
 
 
+class Obligation(Part, kw_only=True):
+    """Whether the facility must report this year, by when, and how long it keeps the records."""
+
+    status: Literal[
+        "must_report", "must_continue", "may_stop", "may_have_stopped", "under", "undetermined"
+    ]
+    message: str
+    citation: str
+    history: list["YearTotal"]
+    due_date: date
+    due_citation: str
+    due_status: str
+    keep_until: date
+    keep_citation: str
+
+
+class YearTotal(Part, kw_only=True):
+    year: int
+    co2e_t: str
+    complete: bool
+
+
+class MissingData(Part, kw_only=True):
+    """98.3(c)(8): a parameter for which a missing-data procedure was used, and for how long."""
+
+    ref: str
+    unit_id: str
+    parameter: str
+    hours: str
+    months: int | None = None
+    methods: list[str]
+
+
+class InstrumentResult(Part, kw_only=True):
+    id: str
+    last_calibration: date | None
+    next_due: date | None
+
+
 class RuleValue(Part, kw_only=True):
     label: str
     value: str
@@ -203,17 +303,29 @@ class Result(Part, kw_only=True):
     format: Literal["smeltledger-result/1"]
     year: int
     as_of: date | None
+    programme: str
     tables_version: str
     complete: bool
     totals: Totals
     subparts: dict[str, Totals]
+    process_subpart: str
+    first_month: int
     furnace_count: int
+    furnaces_by_kind: dict[str, int]
+    eaf_dust_short_tons: str | None = None
     capacity_short_tons: str | None
     production: list[ProductResult]
     threshold: Threshold
+    obligation: Obligation
+    missing_data: list[MissingData]
+    instruments: list[InstrumentResult]
     units: list[UnitResult]
     materials: list[MaterialResult]
     months: list[MonthResult]
     findings: list[Finding]
     rule_values: list[RuleValue]
     figures: list[Figure]
+
+    @property
+    def process_totals(self) -> Totals:
+        return self.subparts[self.process_subpart]

@@ -1,12 +1,12 @@
-"""Subpart A: totals by gas, CO2e and the reporting threshold, in e-GGRT's order of rounding."""
+"""Subpart A: totals by gas and CO2e, in e-GGRT's order of rounding."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from smeltledger.methods import tables
-from smeltledger.methods.exact import plain, round_half_up
-from smeltledger.methods.result import Threshold, Totals
+from smeltledger.methods.programmes import gwp_sets
+from smeltledger.methods.result import Totals
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet
 
 GASES = ("co2_t", "biogenic_co2_t", "ch4_t", "n2o_t")
@@ -34,7 +34,12 @@ def equation_a1(
 
 
 def global_warming_potential(sheet: Worksheet, gas: str) -> Term:
-    factor = tables.gwp(gas.removesuffix("_t"), sheet.year)
+    name = gas.removesuffix("_t")
+    factor = tables.gwp(name, sheet.rules_year)
+    if sheet.choice and sheet.choice.gwp_set:
+        chosen = gwp_sets()[sheet.choice.gwp_set]
+        citation = f"{chosen.name}, as confirmed by the facility"
+        factor = tables.Factor(getattr(chosen, name), citation, "verified")
     return sheet.factor(f"Global warming potential of {GAS_NAMES[gas]}", factor, "")
 
 
@@ -84,15 +89,3 @@ def roll_up(
         complete=co2e.complete and gases["biogenic_co2_t"].complete,
     )
     return RollUp(gases, co2e, result)
-
-
-def threshold(year: int, co2e: Term) -> Threshold:
-    """98.2(a)(2). Being under it does not by itself end the duty to report (98.2(i))."""
-    limit = tables.parameter("reporting_threshold_t", year)
-    difference = co2e.value - Fraction(limit.value)
-    return Threshold(
-        threshold_t=plain(limit.value),
-        citation=limit.citation,
-        difference_t=plain(round_half_up(abs(difference), PLACES["co2e_t"])),
-        reached=difference >= 0,
-    )

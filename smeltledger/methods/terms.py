@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-SourceCategory = Literal["primary_lead", "secondary_lead"]
+SourceCategory = Literal["primary_lead", "secondary_lead", "zinc"]
 SOURCE_CATEGORIES = {
     "secondary_lead": "Secondary lead smelter",
     "primary_lead": "Primary lead smelter",
+    "zinc": "Zinc smelter or recycler",
 }
 
 UnitKind = Literal[
@@ -14,38 +15,64 @@ UnitKind = Literal[
     "rotary_furnace",
     "electric_furnace",
     "other_furnace",
+    "waelz_kiln",
+    "electrothermic_furnace",
     "kettle",
     "dryer",
     "boiler",
     "process_heater",
-    "combustion_group",
     "other_combustion",
+    "combustion_group",
+    "common_pipe",
+    "common_stack",
 ]
-FURNACE_KINDS = {
+LEAD_FURNACE_KINDS = {
     "blast_furnace": "Blast furnace",
     "reverberatory_furnace": "Reverberatory furnace",
     "rotary_furnace": "Rotary furnace",
     "electric_furnace": "Electric furnace",
     "other_furnace": "Other smelting furnace",
 }
+ZINC_FURNACE_KINDS = {
+    "waelz_kiln": "Waelz kiln",
+    "electrothermic_furnace": "Electrothermic furnace",
+}
+FURNACE_KINDS = LEAD_FURNACE_KINDS | ZINC_FURNACE_KINDS
 COMBUSTION_KINDS = {
     "kettle": "Refining kettle",
     "dryer": "Dryer",
     "boiler": "Boiler",
     "process_heater": "Process heater",
-    "combustion_group": "Group of combustion units",
     "other_combustion": "Other combustion unit",
 }
-UNIT_KINDS = FURNACE_KINDS | COMBUSTION_KINDS
+CONFIGURATIONS = {
+    "combustion_group": "Group of combustion units",
+    "common_pipe": "Common pipe",
+    "common_stack": "Common stack",
+}
+PREFIXES = {"combustion_group": "GP", "common_pipe": "CP", "common_stack": "CS"}
+UNIT_KINDS = FURNACE_KINDS | COMBUSTION_KINDS | CONFIGURATIONS
+
+Exemption = Literal["portable", "emergency", "irrigation", "flare", "subpart_d", "pilot_light"]
+EXEMPTIONS = {
+    "portable": "Portable equipment",
+    "emergency": "Emergency generator or equipment",
+    "irrigation": "Farm irrigation pump",
+    "flare": "Flare",
+    "subpart_d": "Generating unit under subpart D",
+    "pilot_light": "Pilot light",
+}
 
 Co2Method = Literal["mass_balance", "cems", "fuel"]
 CO2_METHODS = {"mass_balance": "Carbon mass balance", "cems": "CEMS", "fuel": "Fuel use"}
 
-Category = Literal["ore", "scrap", "flux", "carbon", "other"]
+Category = Literal["ore", "scrap", "flux", "carbon", "other", "zinc_feed", "electrode"]
 CATEGORIES = {
     "ore": "Lead ore",
     "scrap": "Lead scrap",
+    "zinc_feed": "Zinc-bearing material",
     "flux": "Flux",
+    "electrode": "Carbon electrode",
     "carbon": "Carbonaceous material",
     "other": "Other material",
 }
@@ -57,5 +84,66 @@ CARBON_METHODS = {"lab": "Lab analysis of own samples", "supplier": "Supplier in
 Basis = Literal["as_weighed", "dry"]
 BASES = {"as_weighed": "As weighed", "dry": "Dry"}
 
-ASTM_METHODS = {"ore": "ASTM E1941-04", "carbon": "ASTM D5373-08", "flux": "ASTM C25-06"}
-"""98.184(b)(2)(i) to (iii). The rule names none for scrap or other materials."""
+ASTM_METHODS = {
+    "ore": "ASTM E1941-04",
+    "zinc_feed": "ASTM E1941-04",
+    "carbon": "ASTM D5373-08",
+    "electrode": "ASTM D5373-08",
+    "flux": "ASTM C25-06",
+}
+"""98.184(b)(2) and 98.334(b)(2). The rule names none for scrap or other materials."""
+
+BLEND, UNLISTED = "blend", "unlisted"
+OWN_FUELS = {BLEND: "A blend of fuels", UNLISTED: "A fuel that is not in Table C-1"}
+TIERS = {
+    1: "Tier 1: default factors",
+    2: "Tier 2: measured heat value, or steam",
+    3: "Tier 3: measured carbon content",
+    4: "Tier 4: CEMS",
+}
+Averaging = Literal["weighted", "plain"]
+AVERAGING = {"weighted": "Weighted by fuel burned", "plain": "Plain mean"}
+FUEL_PROPERTIES = {
+    "hhv": "high heat value",
+    "carbon_content": "carbon content",
+    "molecular_weight": "molecular weight",
+}
+
+Co2Basis = Literal["wet", "dry"]
+CO2_BASES = {"wet": "Wet", "dry": "Dry"}
+MoistureSource = Literal["measured", "default", "site"]
+MOISTURE_SOURCES = {
+    "measured": "Measured each hour",
+    "default": "Part 75 default for the fuel",
+    "site": "Site value from Method 4 runs",
+}
+MoistureFuel = Literal[
+    "anthracite", "bituminous", "subbituminous", "lignite", "wood", "natural_gas"
+]
+MOISTURE_FUELS = {
+    "anthracite": "Anthracite",
+    "bituminous": "Bituminous coal",
+    "subbituminous": "Sub-bituminous coal",
+    "lignite": "Lignite",
+    "wood": "Wood",
+    "natural_gas": "Natural gas, in a boiler",
+}
+CemsParameter = Literal["co2", "flow", "moisture"]
+CEMS_PARAMETERS = {"co2": "CO₂ concentration", "flow": "stack flow", "moisture": "moisture"}
+CEMS_COLUMNS = {"co2": "co2_percent", "flow": "flow_scfh", "moisture": "moisture_percent"}
+
+InstrumentKind = Literal["scale", "fuel_meter", "billing_meter", "cems", "analyzer", "other"]
+INSTRUMENT_KINDS = {
+    "scale": "Scale or weigh feeder",
+    "fuel_meter": "Fuel flow meter",
+    "billing_meter": "Supplier's billing meter",
+    "cems": "CEMS monitor",
+    "analyzer": "Laboratory analyzer",
+    "other": "Other instrument",
+}
+EventKind = Literal["calibration", "failed_calibration", "maintenance"]
+EVENT_KINDS = {
+    "calibration": "Calibration or QA test, passed",
+    "failed_calibration": "Calibration or QA test, failed",
+    "maintenance": "Maintenance or repair",
+}

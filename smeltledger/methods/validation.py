@@ -4,17 +4,28 @@ A problem here refuses the input. What is possible but against the rule is a fin
 """
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from smeltledger.methods import tables
+from smeltledger.methods import tables, terms
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.exact import number_problem
-from smeltledger.methods.measures import MEASURES, convertible_to, measures_of
-from smeltledger.methods.periods import hours_in, join_words, month_name, months_of_quarter
+from smeltledger.methods.exact import LIMIT, number_problem, total
+from smeltledger.methods.measures import HOURS, MEASURES, convertible_to, measures_of
+from smeltledger.methods.periods import MONTHS, hours_in, join_words, month_name, months_of_quarter
+from smeltledger.methods.process import Process
+from smeltledger.methods.programmes import FEDERAL, programmes
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_NAICS = re.compile(r"\d{6}(, ?\d{6})*", re.ASCII)
+_COORDINATES = re.compile(r"(-?\d{1,2}\.\d{4,}), ?(-?\d{1,3}\.\d{4,})", re.ASCII)
+_HOUR_LIMITS = {
+    "operating_time": (1, "This is the share of the hour, from 0 to 1."),
+    "co2_percent": (100, "This must be at most 100."),
+    "flow_scfh": (LIMIT, "This number is too large."),
+    "moisture_percent": (100, "This must be at most 100."),
+}
 SUBSTITUTE_HOURS = ("substitute_co2_hours", "substitute_flow_hours", "substitute_moisture_hours")
 
 
@@ -45,20 +56,99 @@ def _measure_problems(measure: str, allowed: Sequence[str], subject: str) -> Pro
         yield Problem("unit", f"{subject} cannot be in {given}. Use {options}.")
 
 
+def date_problem(day: date) -> str | None:
+    return None if 1990 <= day.year <= tables.LAST_YEAR + 10 else "Check the year of this date."
+
+
+def _at_most(part: object, field: str, limit: int, *, inclusive: bool = True) -> Problems:
+    value = getattr(part, field)
+    if value is not None and (value > limit or (value == limit and not inclusive)):
+        yield Problem(field, f"This must be {'at most' if inclusive else 'under'} {limit:,}.")
+
+
+def _only_for(part: object, fields: Sequence[str], applies: bool, subject: str) -> Problems:
+    for field in () if applies else fields:
+        if getattr(part, field) not in (None, "", []) and getattr(part, field) is not False:
+            yield Problem(field, f"This applies only to {subject}.")
+
+
+def _due_date_problems(due_date: date | None, year: int) -> Problems:
+    if due_date and due_date.year <= year:
+        yield Problem("due_date", f"The report for {year} is due after that year ends.")
+
+
+def check_facility(facility: yf.Facility) -> Problems:
+    found = _COORDINATES.fullmatch(facility.coordinates)
+    on_earth = found and abs(Decimal(found[1])) <= 90 and abs(Decimal(found[2])) <= 180
+    if facility.coordinates and not on_earth:
+        message = "Give latitude and longitude to four or more decimals, as 37.6358, -91.1317."
+        yield Problem("coordinates", message)
+
+
 def check_year(year: yf.YearFile) -> Problems:
-    if year.due_date and year.due_date.year <= year.year:
-        yield Problem("due_date", f"The report for {year.year} is due after that year ends.")
+    return _due_date_problems(year.due_date, year.year)
 
 
-def check_unit(unit: yf.Unit) -> Problems:
-    if unit.is_furnace:
-        return
-    if unit.co2_method == "mass_balance":
-        yield Problem("co2_method", "Only a smelting furnace can use the carbon mass balance.")
-    if unit.capacity_short_tons is not None:
-        yield Problem("capacity_short_tons", "Only a smelting furnace has a lead capacity.")
-    if unit.charges or unit.production:
-        yield Problem("kind", "Only a smelting furnace can have materials or products.")
+def check_particulars(particulars: yf.Particulars, year: int) -> Problems:
+    for field in ("primary_naics", "additional_naics"):
+        if (codes := getattr(particulars, field)) and not _NAICS.fullmatch(codes):
+            yield Problem(field, "A NAICS code has six digits. Put a comma between two.")
+    if particulars.primary_naics.count(",") > 1:
+        yield Problem("primary_naics", "A facility has one primary code, or at most two.")
+    if particulars.submitted_on and particulars.submitted_on.year <= year:
+        yield Problem("submitted_on", f"The report for {year} is submitted after that year ends.")
+
+
+def check_parent(parent: yf.ParentCompany) -> Problems:
+    return _at_most(parent, "percent", 100)
+
+
+def check_earlier_total(earlier: yf.EarlierTotal, year: int) -> Problems:
+    if not tables.FIRST_YEAR <= earlier.year < year:
+        yield Problem("year", f"Choose a year from {tables.FIRST_YEAR} and before {year}.")
+
+
+def check_programme(choice: yf.ProgrammeChoice, year: int) -> Problems:
+    others = [key for key in programmes() if key != FEDERAL]
+    if choice.programme not in others:
+        yield Problem("programme", f"This is not one of {join_words(others, 'or')}.")
+    elif choice.gwp_set not in (offered := programmes()[choice.programme].gwp_sets or (None,)):
+        names = join_words([str(name) for name in offered], "or")
+        yield Problem("gwp_set", f"Confirm which global warming potentials apply: {names}.")
+    yield from _due_date_problems(choice.due_date, year)
+
+
+def check_unit(unit: yf.Unit, process: Process, stack: yf.Unit | None = None) -> Problems:
+    furnace, is_stack = f"a {process.unit_noun}", unit.kind == "common_stack"
+    if unit.is_furnace and unit.kind not in process.kinds:
+        yield Problem("kind", f"This is not a unit of a {process.metal} plant.")
+    if not unit.is_furnace and unit.co2_method == "mass_balance":
+        yield Problem("co2_method", f"Only {furnace} can use the carbon mass balance.")
+    if is_stack and unit.co2_method != "cems":
+        yield Problem("co2_method", "A common stack is reported by its CEMS.")
+    shared = unit.kind in ("combustion_group", "common_pipe")
+    yield from _only_for(
+        unit, ["capacity_short_tons", "charges", "production"], unit.is_furnace, furnace
+    )
+    yield from _only_for(
+        unit, ["unit_count", "total_heat_input_mmbtu_hr"], shared, "a group or a common pipe"
+    )
+    yield from _only_for(unit, ["filed_under_c"], is_stack, "a common stack")
+    may_be_exempt = not (unit.is_furnace or unit.stack) and unit.co2_method == "fuel"
+    yield from _only_for(unit, ["exemption"], may_be_exempt, "an unmonitored combustion unit")
+    if unit.stack and (is_stack or stack is None or stack.kind != "common_stack"):
+        yield Problem("stack", "A unit can vent only to a common stack, and a stack to none.")
+    if unit.cems_first_month and unit.stack:
+        yield Problem("cems_first_month", "Set this on the stack that the unit vents to.")
+    elif unit.cems_first_month and unit.co2_method == "cems" and not is_stack:
+        yield Problem("co2_method", "Choose the method that was used before the CEMS took over.")
+
+
+def check_material(material: yf.Material, process: Process) -> Problems:
+    if material.category not in process.categories:
+        yield Problem("category", f"This is not a term of Equation {process.unit_equation}.")
+    if material.eaf_dust and material.category != "zinc_feed":
+        yield Problem("eaf_dust", "Only a zinc-bearing material can be EAF dust.")
 
 
 def check_carbon_result(result: yf.CarbonResult) -> Problems:
@@ -68,12 +158,7 @@ def check_carbon_result(result: yf.CarbonResult) -> Problems:
         yield Problem(
             "moisture_percent", "A dry-basis result needs the moisture: material is weighed wet."
         )
-    yield from _moisture_problems(result.moisture_percent)
-
-
-def _moisture_problems(moisture_percent: Decimal | None) -> Problems:
-    if moisture_percent is not None and moisture_percent >= 100:
-        yield Problem("moisture_percent", "Moisture must be under 100%.")
+    yield from _at_most(result, "moisture_percent", 100, inclusive=False)
 
 
 def check_charge(charge: yf.Charge) -> Problems:
@@ -83,46 +168,95 @@ def check_charge(charge: yf.Charge) -> Problems:
 
 
 def check_production(production: yf.Production) -> Problems:
-    yield from _measure_problems(production.unit, measures_of("solid"), "Production")
+    return _measure_problems(production.unit, measures_of("solid"), "Production")
 
 
-def fuel_measures(fuel: tables.Fuel, co2_method: str) -> list[str]:
-    """Heat units fit billed natural gas (C-1a, C-1b) and any fuel under a CEMS (C-10)."""
-    by_heat = fuel.key == "natural_gas" or co2_method == "cems"
-    return measures_of(fuel.state, "energy") if by_heat else measures_of(fuel.state)
+def check_sorbent(sorbent: yf.Sorbent) -> Problems:
+    yield from _measure_problems(sorbent.unit, measures_of("solid"), "A sorbent")
+    if (sorbent.ratio, sorbent.molecular_weight) != (None, None):
+        for field in ("ratio", "molecular_weight"):
+            if not getattr(sorbent, field):
+                yield Problem(field, "Give both the ratio and the weight, above 0, or neither.")
 
 
-def check_fuel(use: yf.FuelUse, co2_method: str, year: int) -> Problems:
-    fuel = tables.fuels(year).get(use.fuel)
+def _fuel_measures(use: yf.FuelUse, fuel: tables.Fuel | None, monitored: bool) -> list[str]:
+    """Heat units fit gas bills under Tier 1 and a listed fuel under a CEMS; steam fits Tier 2."""
     if fuel is None:
+        return measures_of("solid", "liquid", "gas")
+    by_heat = use.tier == 4 or (use.tier in (None, 1) and (monitored or fuel.key == "natural_gas"))
+    by_steam = use.tier == 2 and fuel.state == "solid"
+    return measures_of(fuel.state, "energy" if by_heat else "", "steam" if by_steam else "")
+
+
+def check_fuel(use: yf.FuelUse, monitored: bool, year: int) -> Problems:
+    """`monitored` is whether a CEMS measures the unit's CO2 in all of this line's months."""
+    fuel, own = tables.fuels(year).get(use.fuel), use.fuel in terms.OWN_FUELS
+    if fuel is None and not own:
         yield Problem("fuel", f"“{use.fuel}” is not a fuel of Table C-1 in {year}.")
         return
-    name = tables.fuel_names()[fuel.key]
-    yield from _measure_problems(use.unit, fuel_measures(fuel, co2_method), name)
-    if use.tier in (2, 3):
-        yield Problem("tier", "This version calculates Tiers 1 and 4 only.")
-    if use.tier == 4 and co2_method != "cems":
-        yield Problem("tier", "Tier 4 is for a unit whose CO2 method is CEMS.")
-    if use.moisture_percent is not None and not fuel.hhv_is_dry:
-        yield Problem("moisture_percent", "Moisture applies only to wood, from 2013 on.")
-    yield from _moisture_problems(use.moisture_percent)
-    if use.biogenic_fraction is not None:
-        if fuel.biomass != "partly":
-            yield Problem("biogenic_fraction", "This applies only to tires and municipal waste.")
-        elif use.biogenic_fraction > 1:
-            yield Problem("biogenic_fraction", "Enter a fraction from 0 to 1.")
+    name = tables.fuel_names().get(use.fuel, "This fuel")
+    subject = f"{name} under Tier {use.tier}" if use.tier else name
+    yield from _measure_problems(use.unit, _fuel_measures(use, fuel, monitored), subject)
+    if own and not use.fuel_name:
+        yield Problem("fuel_name", "Give this fuel a name.")
+    if use.last_month < use.first_month:
+        yield Problem("last_month", "This cannot be before the first month.")
+    dry, partly = bool(fuel and fuel.hhv_is_dry), bool(fuel and fuel.biomass == "partly")
+    yield from _only_for(use, ["fuel_name"], own, "a blend or an unlisted fuel")
+    yield from _only_for(use, ["components"], use.fuel == terms.BLEND, "a blend")
+    yield from _only_for(
+        use, ["boiler_ratio"], use.unit == "lb_steam", "a fuel measured by its steam"
+    )
+    yield from _only_for(use, ["moisture_percent"], dry, "wood, from 2013 on")
+    yield from _only_for(use, ["biogenic_fraction"], partly, "tires and municipal waste")
+    yield from _at_most(use, "moisture_percent", 100, inclusive=False)
+    yield from _at_most(use, "biogenic_fraction", 1)
+    yield from _at_most(use, "boiler_ratio", 1)
 
 
-def check_month_measure(measure: str, line_measure: str) -> Problems:
+def check_component(component: yf.Component, use: yf.FuelUse, year: int) -> Problems:
+    """`use` holds all of the blend's components, this one included."""
+    fuel = tables.fuels(year).get(component.fuel)
+    if use.fuel != terms.BLEND:
+        yield Problem("fuel", "Only a blend has components.")
+    elif fuel is None or fuel.state != MEASURES[use.unit].dimension:
+        yield Problem(
+            "fuel", f"Choose a fuel of Table C-1 in {year} that is measured as the blend is."
+        )
+    elif fuel.biomass == "partly" or fuel.hhv_is_dry:
+        yield Problem("fuel", "Enter wood, tires and municipal waste as fuels of their own.")
+    if not component.percent or total(each.percent for each in use.components) > 100:
+        yield Problem("percent", "Each share must be above 0, and together at most 100%.")
+
+
+def check_analysis(analysis: yf.FuelAnalysis, measure: str) -> Problems:
+    if all(getattr(analysis, field) is None for field in terms.FUEL_PROPERTIES):
+        yield Problem("hhv", "Give a heat value, a carbon content or a molecular weight.")
+    liquid = MEASURES[measure].dimension == "liquid"
+    # The densest fuel oil holds under 4 kg of carbon a gallon, so 10 or more is a percent.
+    if (analysis.carbon_content or 0) > (10 if liquid else 1):
+        unit = (
+            "kg of carbon per gallon, such as 2.78"
+            if liquid
+            else "a fraction, such as 0.75 for 75%"
+        )
+        yield Problem("carbon_content", f"Enter this as {unit}.")
+    if isinstance(analysis, yf.FuelSample) and analysis.last_month < analysis.first_month:
+        yield Problem("last_month", "This cannot be before the first month.")
+
+
+def check_month(entry: yf.Month, line_measure: str, year: int, span: range = MONTHS) -> Problems:
     """A month may be in another unit than its line, if the two convert exactly."""
-    yield from _measure_problems(measure, convertible_to(line_measure), "This line")
-
-
-def check_hours(entry: yf.Month, year: int) -> Problems:
-    if entry.quantity > (limit := hours_in(year, [entry.month])):
-        yield Problem("quantity", f"{month_name(entry.month)} {year} has only {limit} hours.")
-    if entry.unit:
-        yield Problem("unit", "Operating hours take no unit.")
+    yield from _measure_problems(
+        entry.unit or line_measure, convertible_to(line_measure), "A month of this line"
+    )
+    name, hours = month_name(entry.month), hours_in(year, [entry.month])
+    if entry.month not in span:
+        yield Problem("month", f"{name} is outside the months of this line.")
+    if line_measure == HOURS and entry.quantity > hours:
+        yield Problem("quantity", f"{name} {year} has only {hours} hours.")
+    yield from _only_for(entry, ["substitute_hours"], bool(entry.substitute_method), "an estimate")
+    yield from _at_most(entry, "substitute_hours", hours)
 
 
 def check_quarter(quarter: yf.CemsQuarter, year: int) -> Problems:
@@ -131,89 +265,40 @@ def check_quarter(quarter: yf.CemsQuarter, year: int) -> Problems:
     if operating is not None and operating > limit:
         yield Problem("operating_hours", f"This quarter has only {limit:,} hours.")
     if operating == 0 and quarter.co2_t:
-        yield Problem("operating_hours", "A quarter with CO2 must have operating hours.")
+        yield Problem("operating_hours", "A quarter with CO₂ must have operating hours.")
     for field in SUBSTITUTE_HOURS:
         if (getattr(quarter, field) or 0) > (operating or 0):
             yield Problem(field, "This cannot be more than the operating hours.")
 
 
-def _at(path: str, problems: Iterable[Problem]) -> Problems:
-    for field, message in problems:
-        yield Problem(f"{path}.{field}", message)
+def check_cems(cems: yf.Cems, year: int) -> Problems:
+    needed = {"default": "moisture_fuel", "site": "site_moisture_percent"}.get(cems.moisture_source)
+    if needed and getattr(cems, needed) is None:
+        yield Problem(needed, "This source of moisture needs it.")
+    if cems.slip_stream_t_hr is None and cems.slip_stream_hours is not None:
+        yield Problem("slip_stream_t_hr", "A slip stream needs its tested rate.")
+    yield from _at_most(cems, "site_moisture_percent", 100, inclusive=False)
+    yield from _at_most(cems, "slip_stream_hours", hours_in(year, MONTHS))
+    yield from _at_most(cems, "biogenic_fraction", 1)
 
 
-def _value_problems(value: object, path: str) -> Problems:
-    if isinstance(value, yf.Part):
-        for field in value.__struct_fields__:
-            yield from _value_problems(getattr(value, field), f"{path}.{field}".lstrip("."))
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from _value_problems(item, f"{path}[{index}]")
-    elif isinstance(value, Decimal) and (message := number_problem(value)):
-        yield Problem(path, message)
-    elif isinstance(value, str):
-        is_code = path.endswith((".id", ".product"))
-        if message := text_problem(value) or (code_problem(value) if is_code else None):
-            yield Problem(path, message)
+def check_cems_hour(hour: yf.CemsHour) -> Problems:
+    """With the numbers' own limits, as a year holds too many hours for a second pass."""
+    for field, limit in _HOUR_LIMITS.items():
+        value = getattr(hour, field)
+        if value is not None and (
+            message := number_problem(value) or (value > limit[0] and limit[1])
+        ):
+            yield Problem(field, message)
+    if hour.substituted or hour.substitute_method:
+        if message := text_problem(hour.substitute_method):
+            yield Problem("substitute_method", message)
+        if not hour.substitute_method:
+            yield Problem("substitute_method", "Say how the substitute was estimated.")
+        for parameter in hour.substituted:
+            if getattr(hour, column := terms.CEMS_COLUMNS[parameter]) is None:
+                yield Problem(column, "A substituted value cannot be empty.")
 
 
-def _repeats(path: str, field: str, keys: Iterable[Hashable]) -> Problems:
-    seen = set()
-    for index, key in enumerate(keys):
-        if key is not None and key in seen:
-            yield Problem(f"{path}[{index}].{field}", f"Duplicate: this {field} is given twice.")
-        seen.add(key)
-
-
-def _months_problems(path: str, line: yf.Charge | yf.FuelUse | yf.Production) -> Problems:
-    yield from _repeats(f"{path}.months", "month", (entry.month for entry in line.months))
-    for index, entry in enumerate(line.months):
-        if entry.unit:
-            yield from _at(f"{path}.months[{index}]", check_month_measure(entry.unit, line.unit))
-
-
-def _unit_problems(path: str, unit: yf.Unit, year: yf.YearFile) -> Problems:
-    yield from _at(path, check_unit(unit))
-    materials = {material.id for material in year.materials}
-    yield from _repeats(f"{path}.charges", "material", (c.material for c in unit.charges))
-    for index, charge in enumerate(unit.charges):
-        at = f"{path}.charges[{index}]"
-        if charge.material not in materials:
-            yield Problem(f"{at}.material", f"“{charge.material}” is not among the materials.")
-        yield from _at(at, check_charge(charge))
-        yield from _months_problems(at, charge)
-    yield from _repeats(f"{path}.fuels", "fuel", (use.fuel for use in unit.fuels))
-    for index, use in enumerate(unit.fuels):
-        yield from _at(f"{path}.fuels[{index}]", check_fuel(use, unit.co2_method, year.year))
-        yield from _months_problems(f"{path}.fuels[{index}]", use)
-    yield from _repeats(
-        f"{path}.production", "product", (line.product.lower() for line in unit.production)
-    )
-    for index, line in enumerate(unit.production):
-        yield from _at(f"{path}.production[{index}]", check_production(line))
-        yield from _months_problems(f"{path}.production[{index}]", line)
-    yield from _repeats(f"{path}.operating_hours", "month", (m.month for m in unit.operating_hours))
-    for index, entry in enumerate(unit.operating_hours):
-        yield from _at(f"{path}.operating_hours[{index}]", check_hours(entry, year.year))
-    quarters = unit.cems.quarters if unit.cems else []
-    yield from _repeats(f"{path}.cems.quarters", "quarter", (q.quarter for q in quarters))
-    for index, quarter in enumerate(quarters):
-        yield from _at(f"{path}.cems.quarters[{index}]", check_quarter(quarter, year.year))
-
-
-def year_file_problems(year: yf.YearFile) -> list[Problem]:
-    # The other checks compare numbers, which a NaN would break.
-    if problems := list(_value_problems(year, "")):
-        return problems
-    problems += check_year(year)
-    problems += _repeats("materials", "id", (material.id.lower() for material in year.materials))
-    for index, material in enumerate(year.materials):
-        path, results = f"materials[{index}].carbon_results", material.carbon_results
-        samples = ((r.source, r.sample_id.lower()) if r.sample_id else None for r in results)
-        problems += _repeats(path, "sample_id", samples)
-        for number, result in enumerate(results):
-            problems += _at(f"{path}[{number}]", check_carbon_result(result))
-    problems += _repeats("units", "id", (unit.id.lower() for unit in year.units))
-    for index, unit in enumerate(year.units):
-        problems += _unit_problems(f"units[{index}]", unit, year)
-    return problems
+def check_instrument(instrument: yf.Instrument) -> Problems:
+    return _at_most(instrument, "accuracy_percent", 100)

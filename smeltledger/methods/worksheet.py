@@ -6,9 +6,20 @@ from decimal import Decimal
 from fractions import Fraction
 from urllib.parse import quote
 
+from smeltledger.methods import tables
 from smeltledger.methods.exact import grouped, is_shortened, plain, round_half_up, total
 from smeltledger.methods.periods import months_ended
-from smeltledger.methods.result import Figure, Finding, Input, Place, RuleValue, Severity
+from smeltledger.methods.process import process_of
+from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
+from smeltledger.methods.result import (
+    Figure,
+    Finding,
+    Input,
+    MissingData,
+    Place,
+    RuleValue,
+    Severity,
+)
 from smeltledger.methods.tables import Factor
 from smeltledger.methods.yearfile import YearFile
 
@@ -39,6 +50,8 @@ class Term:
         return self.line.value or ""
 
     def __str__(self) -> str:
+        if self.line.value is None:
+            return "(missing)"
         return grouped(self.text) + ("…" if self.line.shortened else "")
 
 
@@ -58,10 +71,21 @@ def text_of(term: Term | None) -> str | None:
 
 
 class Worksheet:
-    def __init__(self, file: YearFile) -> None:
+    def __init__(self, file: YearFile, programme: str = FEDERAL) -> None:
+        choices = {choice.programme: choice for choice in file.programmes}
+        if programme != FEDERAL and programme not in choices:
+            raise ProgrammeNotChosen(f"This year is not set up for the program “{programme}”.")
         self.file = file
         self.year = file.year
+        self.programme, self.choice = programmes()[programme], choices.get(programme)
+        self.rules_year = self.programme.tables_year or file.year
+        self.process = process_of(file.facility.source_category)
+        self.clauses = self.process.clauses
+        self.covered = range(file.particulars.first_month if file.particulars else 1, 13)
+        self.missing_data: list[MissingData] = []
         self.months_ended = months_ended(file.year, file.as_of)
+        # The month under way may be entered early, but nothing can have been measured after it.
+        self.months_begun = self.months_ended + (not file.as_of or file.as_of.year >= file.year)
         self.figures: list[Figure] = []
         self.findings: list[Finding] = []
         self.rule_values: dict[str, RuleValue] = {}
@@ -72,6 +96,9 @@ class Worksheet:
         self.findings.append(
             Finding(code=code, severity=severity, message=message, citation=citation, place=place)
         )
+
+    def parameter(self, key: str) -> Factor:
+        return tables.parameter(key, self.rules_year)
 
     def factor(self, label: str, factor: Factor, unit: str) -> Term:
         """Use a value from the rule's tables, and note that it was used."""

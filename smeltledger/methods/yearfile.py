@@ -15,10 +15,15 @@ FORMAT: Literal["smeltledger-year/1"] = "smeltledger-year/1"
 CODE_LENGTH = 80
 NAME_LENGTH = 200
 NOTE_LENGTH = 2000
+TEXT_LENGTH = 20000
 
 Code = Annotated[str, Meta(min_length=1, max_length=CODE_LENGTH)]
 Name = Annotated[str, Meta(max_length=NAME_LENGTH)]
 Note = Annotated[str, Meta(max_length=NOTE_LENGTH)]
+Text = Annotated[str, Meta(max_length=TEXT_LENGTH)]
+MonthNumber = Annotated[int, Meta(ge=1, le=12)]
+YearNumber = Annotated[int, Meta(ge=FIRST_YEAR, le=LAST_YEAR)]
+Count = Annotated[int, Meta(ge=1, le=1000)]
 
 
 class Part(msgspec.Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -35,20 +40,22 @@ class Document(Part, kw_only=True):
 class Month(Part, kw_only=True):
     """A month's quantity. 0 is an idle month; a month that is left out is a gap."""
 
-    month: Annotated[int, Meta(ge=1, le=12)]
+    month: MonthNumber
     quantity: Decimal
     unit: MeasureKey | None = None
     substitute_method: Note = ""
+    substitute_hours: Decimal | None = None
 
 
 class CarbonResult(Part, kw_only=True):
-    """One supplier statement or lab analysis."""
+    """One supplier statement or lab analysis, for every furnace or for the one in `unit_id`."""
 
     source: terms.CarbonSource
     date: datetime.date
     carbon_percent: Decimal
     basis: terms.Basis = "as_weighed"
     moisture_percent: Decimal | None = None
+    unit_id: Code | None = None
     astm_method: Name = ""
     lab: Name = ""
     sample_id: Name = ""
@@ -62,6 +69,7 @@ class Material(Part, kw_only=True):
     description: Name = ""
     category: terms.Category
     carbon_method: terms.CarbonSource
+    eaf_dust: bool | None = None
     carbon_results: list[CarbonResult] = []
 
 
@@ -76,19 +84,76 @@ class Charge(Part, kw_only=True):
     months: list[Month] = []
 
 
-class FuelUse(Part, kw_only=True):
-    """A Table C-1 fuel burned in one unit."""
+class FuelAnalysis(Part, kw_only=True):
+    """In the rule's units: mmBtu per short ton, gallon or scf; carbon as a fraction by weight,
+    or for a liquid in kg per gallon; kg per kg-mole."""
+
+    hhv: Decimal | None = None
+    carbon_content: Decimal | None = None
+    molecular_weight: Decimal | None = None
+
+
+class FuelSample(FuelAnalysis, kw_only=True):
+    """An analysis that stands for a run of months."""
+
+    first_month: MonthNumber
+    last_month: MonthNumber
+    date: datetime.date | None = None
+    lab: Name = ""
+    sample_id: Name = ""
+    certificate: Document | None = None
+
+
+class Component(Part, kw_only=True):
+    """A Table C-1 fuel in a blend, by mass or volume. Whatever is short of 100% is unlisted."""
 
     fuel: Code
+    percent: Decimal
+
+
+class FuelUse(Part, kw_only=True):
+    """A fuel burned in one unit under one method. A change of tier is a second of these."""
+
+    fuel: Code
+    fuel_name: Annotated[str, Meta(max_length=CODE_LENGTH)] = ""
     tier: Annotated[int, Meta(ge=1, le=4)] | None = None
     unit: MeasureKey
+    first_month: MonthNumber = 1
+    last_month: MonthNumber = 12
+    averaging: terms.Averaging = "weighted"
+    standard_temperature_f: Literal[60, 68] | None = None
+    measured_hhv: bool = False
+    boiler_ratio: Decimal | None = None
     moisture_percent: Decimal | None = None
     biogenic_fraction: Decimal | None = None
+    components: list[Component] = []
+    samples: list[FuelSample] = []
+    sample_before: FuelAnalysis | None = None
+    sample_after: FuelAnalysis | None = None
+    months: list[Month] = []
+
+    @property
+    def key(self) -> str:
+        """The plant's own name for a blend or unlisted fuel, or else the table's key."""
+        return self.fuel_name or self.fuel
+
+    @property
+    def span(self) -> range:
+        return range(self.first_month, self.last_month + 1)
+
+
+class Sorbent(Part, kw_only=True):
+    """A carbonate that captures acid gas. With no ratio and weight it is CaCO3 capturing SO2."""
+
+    sorbent: Code
+    unit: MeasureKey
+    ratio: Decimal | None = None
+    molecular_weight: Decimal | None = None
     months: list[Month] = []
 
 
 class Production(Part, kw_only=True):
-    """A furnace's output of one lead product."""
+    """A furnace's output of one product."""
 
     product: Code
     unit: MeasureKey
@@ -106,14 +171,49 @@ class CemsQuarter(Part, kw_only=True):
     substitute_moisture_hours: Decimal | None = None
 
 
-class Cems(Part, kw_only=True):
-    """What a unit's continuous emission monitoring system measured."""
+class CemsHour(Part, kw_only=True):
+    """One hour, by its start in local standard time. `substituted` names its estimated values."""
 
+    start: Annotated[str, Meta(max_length=40)]
+    operating_time: Decimal
+    co2_percent: Decimal | None = None
+    flow_scfh: Decimal | None = None
+    moisture_percent: Decimal | None = None
+    substituted: list[terms.CemsParameter] = []
+    substitute_method: Note = ""
+
+
+class Cems(Part, kw_only=True):
+    """A unit's continuous monitoring. A quarter that has hours is calculated from them."""
+
+    co2_basis: terms.Co2Basis | None = None
+    moisture_source: terms.MoistureSource = "measured"
+    moisture_fuel: terms.MoistureFuel | None = None
+    site_moisture_percent: Decimal | None = None
+    site_moisture_runs: Count | None = None
+    site_moisture_date: datetime.date | None = None
+    slip_stream_t_hr: Decimal | None = None
+    slip_stream_hours: Decimal | None = None
+    slip_stream_date: datetime.date | None = None
+    biogenic_fraction: Decimal | None = None
     quarters: list[CemsQuarter] = []
+    hours: list[CemsHour] = []
+
+
+class Tier4Answers(Part, kw_only=True):
+    """The conditions of 98.33(b)(4)(ii) and (iii). One that is left out is unanswered."""
+
+    solid_primary_fuel: bool | None = None
+    waste_over_600_tons_a_day: bool | None = None
+    over_1000_hours: bool | None = None
+    monitors_required: bool | None = None
+    monitors_certified: bool | None = None
+    periodic_qa_required: bool | None = None
+    co2_and_flow_monitors: bool | None = None
 
 
 class Unit(Part, kw_only=True):
-    """A smelting furnace or another combustion unit."""
+    """A furnace, a kiln, another combustion unit, or a group, pipe or stack that several share."""
 
     id: Code
     description: Name = ""
@@ -121,8 +221,17 @@ class Unit(Part, kw_only=True):
     co2_method: terms.Co2Method
     max_heat_input_mmbtu_hr: Decimal | None = None
     capacity_short_tons: Decimal | None = None
+    unit_count: Count | None = None
+    total_heat_input_mmbtu_hr: Decimal | None = None
+    stack: Code | None = None
+    filed_under_c: bool = False
+    exemption: terms.Exemption | None = None
+    cems_first_month: Annotated[int, Meta(ge=2, le=12)] | None = None
+    method_change_reason: Note = ""
+    tier4_answers: Tier4Answers | None = None
     charges: list[Charge] = []
     fuels: list[FuelUse] = []
+    sorbents: list[Sorbent] = []
     production: list[Production] = []
     operating_hours: list[Month] = []
     cems: Cems | None = None
@@ -130,6 +239,90 @@ class Unit(Part, kw_only=True):
     @property
     def is_furnace(self) -> bool:
         return self.kind in terms.FURNACE_KINDS
+
+    @property
+    def monitored_months(self) -> range:
+        """Those in which its CEMS measures all of its CO2. For a unit with a `stack`, ask that."""
+        return range(self.cems_first_month or (1 if self.co2_method == "cems" else 13), 13)
+
+
+class InstrumentEvent(Part, kw_only=True):
+    """A calibration, a QA test or a repair."""
+
+    date: datetime.date
+    kind: terms.EventKind
+    error_percent: Decimal | None = None
+    performed_by: Name = ""
+    notes: Note = ""
+    document: Document | None = None
+
+
+class Instrument(Part, kw_only=True):
+    """A device whose readings go into a figure."""
+
+    id: Code
+    kind: terms.InstrumentKind
+    measures: Name = ""
+    accuracy_percent: Decimal | None = None
+    accuracy_basis: Note = ""
+    calibration_method: Note = ""
+    interval_months: Count | None = None
+    previous_calibration: datetime.date | None = None
+    events: list[InstrumentEvent] = []
+
+
+class MonitoringPlan(Part, kw_only=True):
+    """The plant's own words, for 98.3(g)(5) and for 98.187(c) or 98.337(b)(8)."""
+
+    responsibilities: Text = ""
+    data_collection: Text = ""
+    carbon_input_account: Text = ""
+    fuel_analysis: Text = ""
+    quality_assurance: Text = ""
+
+
+class ParentCompany(Part, kw_only=True):
+    """A highest-level US parent at December 31."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=NAME_LENGTH)]
+    address: Name = ""
+    percent: Decimal | None = None
+
+
+class Particulars(Part, kw_only=True):
+    """What 98.3(c) asks beside the figures."""
+
+    first_month: MonthNumber = 1
+    primary_naics: Name = ""
+    additional_naics: Name = ""
+    cogeneration: bool | None = None
+    plant_code: Name = ""
+    utility_generation: bool | None = None
+    best_available_monitoring: Note = ""
+    submitted_on: datetime.date | None = None
+
+
+class EarlierTotal(Part, kw_only=True):
+    """The facility's federal total in an earlier year."""
+
+    year: YearNumber
+    co2e_t: Decimal
+    complete: bool = True
+
+
+class ProgrammeChoice(Part, kw_only=True):
+    """A programme beside the federal one under which the year is also shown."""
+
+    programme: Code
+    gwp_set: Code | None = None
+    due_date: datetime.date | None = None
+
+
+class Archived(Part, kw_only=True):
+    """A record that holds measurements and was archived, so that no figure counts it."""
+
+    record: Name
+    name: Note
 
 
 class Facility(Part, kw_only=True):
@@ -141,6 +334,7 @@ class Facility(Part, kw_only=True):
     city: Name = ""
     state: Name = ""
     postal_code: Name = ""
+    coordinates: Name = ""
     ghgrp_id: Name = ""
 
 
@@ -149,12 +343,22 @@ class YearFile(Part, kw_only=True):
 
     format: Literal["smeltledger-year/1"]
     facility: Facility
-    year: Annotated[int, Meta(ge=FIRST_YEAR, le=LAST_YEAR)]
+    year: YearNumber
     as_of: datetime.date | None = None
     capacity_short_tons: Decimal | None = None
     due_date: datetime.date | None = None
+    particulars: Particulars | None = None
+    parent_companies: list[ParentCompany] = []
+    history: list[EarlierTotal] = []
+    programmes: list[ProgrammeChoice] = []
     materials: list[Material] = []
     units: list[Unit] = []
+    instruments: list[Instrument] = []
+    monitoring_plan: MonitoringPlan | None = None
+    archived: list[Archived] = []
+
+    def stack_of(self, unit: Unit) -> Unit | None:
+        return next((each for each in self.units if each.id == unit.stack), None)
 
 
 def json_schema() -> dict[str, Any]:

@@ -1,9 +1,8 @@
 """The audit trail in words: who changed what, when, from what to what."""
 
-import csv
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.db import models
-from django.db.models import Q, QuerySet, prefetch_related_objects
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.text import capfirst
 
@@ -22,9 +21,10 @@ from smeltledger.facilities.records import shown
 from smeltledger.facilities.writing import CHANNELS
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import MEASURES
+from smeltledger.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
 
 _ACTIONS = {"insert": "added", "update": "changed", "delete": "removed"}
-_UNSPOKEN = {"id", "year_id", "facility_id", "line_id", "month", "file"}
+_UNSPOKEN = {"id", "year_id", "facility_id", "line_id", "month", "file", "start"}
 """Columns that the record's name already gives."""
 
 
@@ -97,21 +97,51 @@ def _revive(table: str, image: dict[str, Any] | None) -> Tracked | None:
     return model(**{field.attname: field.to_python(image[field.attname]) for field in fields})
 
 
-def _fetch_relations(records: Iterable[Tracked]) -> None:
-    """Whatever the records' names need, in a few queries for the whole page."""
-    by_model: dict[type[Tracked], list[Tracked]] = defaultdict(list)
-    for record in records:
-        by_model[type(record)].append(record)
-    for model, group in by_model.items():
-        paths = []
-        for field in model._meta.concrete_fields:
-            if field.related_model and field.name not in ("year", "facility"):
-                inner = field.related_model._meta.concrete_fields
-                paths.append(field.name)
-                paths += [
-                    f"{field.name}__{f.name}" for f in inner if f.name in ("unit", "material")
-                ]
-        prefetch_related_objects(group, *paths)
+def _relations(record: Tracked) -> list[Any]:
+    fields = record._meta.concrete_fields
+    return [f for f in fields if f.is_relation and f.name not in ("year", "facility")]
+
+
+class _Past:
+    """The records that others refer to, as they stood, so that a rename rewrites no old entry."""
+
+    def __init__(self, records: list[Tracked]) -> None:
+        self._now: dict[tuple[type, int], Any] = {}
+        self._updates: dict[tuple[type, int], list[Change]] = defaultdict(list)
+        while wanted := self._unfetched(records):
+            records = []
+            for model, keys in wanted.items():
+                found = model._default_manager.in_bulk(keys)
+                self._now |= {(model, key): row for key, row in found.items()}
+                if not issubclass(model, Tracked):
+                    continue
+                table = model._meta.db_table
+                updates = Change.objects.filter(
+                    record_table=table, record_id__in=keys, action="update"
+                )
+                for change in updates.order_by("id"):
+                    self._updates[model, change.record_id].append(change)
+                records += found.values()
+
+    def _unfetched(self, records: list[Tracked]) -> dict[Any, set[int]]:
+        wanted: dict[Any, set[int]] = defaultdict(set)
+        for record in records:
+            for field in _relations(record):
+                key = getattr(record, field.attname)
+                if key is not None and (field.related_model, key) not in self._now:
+                    wanted[field.related_model].add(key)
+        return wanted
+
+    def join(self, record: Tracked, change_id: int) -> None:
+        for field in _relations(record):
+            key = (field.related_model, getattr(record, field.attname))
+            if key not in self._now:
+                continue
+            later = next((each for each in self._updates[key] if each.pk > change_id), None)
+            other = _revive(later.record_table, later.before) if later else copy(self._now[key])
+            if isinstance(other, Tracked) and field.name != "stack":
+                self.join(other, change_id)
+            setattr(record, field.name, other)
 
 
 def _words(record: Tracked | None, field: "models.Field[Any, Any]") -> str:
@@ -128,7 +158,10 @@ def _is_told(change: Change, record: Tracked, field: "models.Field[Any, Any]") -
         return False
     if isinstance(record, MonthlyEntry) and field.name == "measure":
         return False  # It is told with the quantity.
-    given_by_name = field.attname in _UNSPOKEN or isinstance(field, models.BooleanField)
+    is_off = isinstance(field, models.BooleanField) and not (
+        field.null or getattr(record, field.name)
+    )
+    given_by_name = field.attname in _UNSPOKEN or is_off
     return change.action == "update" or not given_by_name
 
 
@@ -164,29 +197,20 @@ def describe(changes: Iterable[Change]) -> list[Entry]:
     states = [
         (c, _revive(c.record_table, c.before), _revive(c.record_table, c.after)) for c in changes
     ]
-    _fetch_relations(record for state in states for record in state[1:] if record)
+    records = [(change, record) for change, *both in states for record in both if record]
+    past = _Past([record for _, record in records])
+    for change, record in records:
+        past.join(record, change.pk)
     return [_entry(*state) for state in states]
 
 
-def _as_text(cell: object) -> str:
-    """A leading apostrophe keeps a spreadsheet from running users' text as a formula."""
-    text = str(cell)
-    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
-
-
-def _csv_lines(rows: Iterable[Sequence[object]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows([_as_text(cell) for cell in row] for row in rows)
-    return buffer.getvalue()
-
-
 def as_csv(changes: QuerySet[Change]) -> Iterator[str]:
-    """One line for each changed field. The byte-order mark tells Excel that it is UTF-8."""
+    """One line for each changed field."""
     heads = ("Change", "Time", "User", "Channel", "Action", "Kind", "Record")
-    yield "\ufeff" + _csv_lines([(*heads, "Field", "Before", "After", "Reason")])
+    yield BYTE_ORDER_MARK + csv_lines([(*heads, "Field", "Before", "After", "Reason")])
     rows = changes.iterator(chunk_size=1000)
     while batch := list(islice(rows, 1000)):
-        yield _csv_lines(
+        yield csv_lines(
             (
                 entry.change.pk,
                 timezone.localtime(entry.change.at).isoformat(timespec="seconds"),

@@ -4,11 +4,15 @@ from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
+from django.utils.text import slugify
 
-from smeltledger.emissions.snapshot import Records
-from smeltledger.facilities.models import Evidence, Facility, ReportingYear
+from smeltledger.emissions import hours, hours_csv
+from smeltledger.emissions.results import export
+from smeltledger.facilities.models import Evidence, Facility, ReportingYear, Unit
+from smeltledger.methods.programmes import FEDERAL
 from smeltledger.reports import audit
 from smeltledger.reports.models import Report
+from smeltledger.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
 from smeltledger.reports.versions import as_json, file_name
 
 
@@ -29,12 +33,14 @@ def evidence(document: Evidence) -> HttpResponseBase:
 
 
 def report_pdf(report: Report) -> HttpResponseBase:
-    name = file_name(report.year, f"report-v{report.number}.pdf")
+    noun = "report" if report.kind == Report.Kind.ANNUAL else "monitoring-plan"
+    state = "" if report.programme == FEDERAL else f"{report.programme}-"
+    name = file_name(report.year, f"{state}{noun}-v{report.number}.pdf")
     return _stored(report.pdf, name, "application/pdf")
 
 
 def year_file(year: ReportingYear) -> HttpResponseBase:
-    response = HttpResponse(as_json(Records(year.pk).year_file()), content_type="application/json")
+    response = HttpResponse(as_json(export(year)[0]), content_type="application/json")
     return _attachment(response, file_name(year, "year.json"))
 
 
@@ -42,3 +48,9 @@ def audit_csv(facility: Facility, year: ReportingYear | None) -> HttpResponseBas
     lines = audit.as_csv(audit.trail(facility, year))
     response = StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8")
     return _attachment(response, file_name(year, "audit-trail.csv") if year else "audit-trail.csv")
+
+
+def cems_hours(unit: Unit) -> HttpResponseBase:
+    text = BYTE_ORDER_MARK + csv_lines(hours_csv.rows(hours.of_unit(unit), unit.year.year))
+    response = HttpResponse(text, content_type="text/csv; charset=utf-8")
+    return _attachment(response, file_name(unit.year, f"{slugify(unit.code)}-hours.csv"))

@@ -3,19 +3,28 @@ from django.db import models
 
 from smeltledger.facilities import triggers
 from smeltledger.facilities.models import ReportingYear
+from smeltledger.methods.programmes import FEDERAL, programmes
 
 
 class Report(models.Model):
-    """One version of a year's report: a snapshot, which later edits do not touch."""
+    """One version of a year's report or monitoring plan. Later edits do not touch it."""
 
     class Status(models.TextChoices):
         PENDING = "pending"
         READY = "ready"
         FAILED = "failed"
 
+    class Kind(models.TextChoices):
+        ANNUAL = "annual", "Annual report"
+        PLAN = "plan", "Monitoring plan"
+
     year = models.ForeignKey(ReportingYear, models.PROTECT, related_name="reports")
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.ANNUAL)
+    programme = models.CharField(default=FEDERAL)
     number = models.PositiveIntegerField()
     revision = models.PositiveBigIntegerField()
+    context = models.CharField(max_length=64)
+    """The fingerprint of what its year file drew from other years."""
     requested_by = models.CharField()
     created_at = models.DateTimeField(auto_now_add=True)
     year_file = models.TextField()
@@ -30,8 +39,12 @@ class Report(models.Model):
     sha256 = models.CharField(max_length=64, blank=True)
 
     class Meta:
-        ordering = ["-number"]
-        constraints = [models.UniqueConstraint(fields=["year", "number"], name="report_numbered")]
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["year", "kind", "programme", "number"], name="report_numbered"
+            )
+        ]
         indexes = [
             models.Index(fields=["id"], condition=models.Q(status="pending"), name="reports_owed")
         ]
@@ -50,4 +63,11 @@ class Report(models.Model):
 
     @property
     def outdated(self) -> bool:
-        return self.revision != self.year.revision
+        stored = getattr(self.year, "stored_result", None)
+        moved = stored and stored.calculated_at > self.created_at and stored.context != self.context
+        return self.revision != self.year.revision or bool(moved)
+
+    @property
+    def title(self) -> str:
+        state = "" if self.programme == FEDERAL else f", {programmes()[self.programme].name}"
+        return f"{self.get_kind_display()}{state}"

@@ -1,4 +1,4 @@
-"""The annual report, laid out by WeasyPrint from a version's own year file and result."""
+"""The annual report and the monitoring plan, laid out by WeasyPrint from a snapshot."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,16 @@ from django.template.loader import render_to_string
 from weasyprint import HTML, Attachment
 from weasyprint.urls import URLFetcher
 
+from smeltledger.emissions import charts
 from smeltledger.emissions.results import Figures
-from smeltledger.methods import tables
 from smeltledger.methods import yearfile as yf
+from smeltledger.methods.cems_hours import Hours
+from smeltledger.methods.firing import fuel_name
 from smeltledger.methods.measures import HOURS
-from smeltledger.methods.periods import MONTHS
-from smeltledger.methods.result import Figure, Result
+from smeltledger.methods.periods import MONTHS, months_ended, overlap
+from smeltledger.methods.process import BY_SUBPART
+from smeltledger.methods.programmes import programmes
+from smeltledger.methods.result import Figure, Result, UnitResult
 from smeltledger.methods.subpart_a import GASES
 from smeltledger.reports.models import Report
 
@@ -41,21 +45,35 @@ class RecordRow(NamedTuple):
     months: list[yf.Month | None]
 
 
-def _record_rows(unit: yf.Unit) -> Iterator[RecordRow]:
+def _record_rows(unit: yf.Unit, calculated: UnitResult) -> Iterator[RecordRow]:
     def row(label: str, measure: str, months: Sequence[yf.Month]) -> RecordRow:
         by_month = {entry.month: entry for entry in months}
         return RecordRow(label, measure, [by_month.get(month) for month in MONTHS])
 
-    for charge in unit.charges if unit.co2_method == "mass_balance" else []:
-        if charge.months or not charge.excluded_reason:
-            excluded = " (excluded)" if charge.excluded_reason else ""
-            yield row(charge.material + excluded, charge.unit, charge.months)
+    for charge in unit.charges:
+        counted = calculated.process_co2_t and not charge.excluded_reason
+        if charge.months or counted:
+            yield row(
+                charge.material + ("" if counted else " (not counted)"), charge.unit, charge.months
+            )
     for use in unit.fuels:
-        yield row(tables.fuel_names()[use.fuel], use.unit, use.months)
+        yield row(fuel_name(use), use.unit, use.months)
+    for sorbent in unit.sorbents:
+        yield row(f"Sorbent: {sorbent.sorbent}", sorbent.unit, sorbent.months)
     for output in unit.production:
         yield row(f"Output: {output.product}", output.unit, output.months)
     if unit.is_furnace or unit.operating_hours:
         yield row("Operating hours", HOURS, unit.operating_hours)
+
+
+def _availability(file: yf.YearFile, unit: yf.Unit, result: Result) -> str | None:
+    if not (unit.cems and unit.cems.hours):
+        return None
+    hours = Hours(unit.cems, file.year)
+    span = overlap(unit.monitored_months, range(result.first_month, 13))
+    return charts.availability_chart(
+        hours, hours.due(span, months_ended(file.year, file.as_of)), 760
+    )
 
 
 def _working(result: Result) -> list[tuple[str, list[Figure]]]:
@@ -74,8 +92,31 @@ def _working(result: Result) -> list[tuple[str, list[Figure]]]:
     return [(title, figures) for title, figures in groups if figures]
 
 
-def annual_report_html(report: Report, file: yf.YearFile, result: Result) -> str:
+def _annual_context(file: yf.YearFile, result: Result) -> dict[str, Any]:
     furnaces = [unit for unit in result.units if unit.is_furnace]
+    pairs = list(zip(file.units, result.units, strict=True))
+    severities = [finding.severity for finding in result.findings]
+    return {
+        "furnaces": furnaces,
+        "balanced": [unit for unit in furnaces if unit.process_co2_t],
+        "monitored": [
+            (u, given.cems, _availability(file, given, result)) for given, u in pairs if u.cems
+        ],
+        "burning": [
+            u for u in result.units if u.fuels or u.sorbents or (u.cems and u.cems.subpart == "C")
+        ],
+        "exempt": [unit for unit in result.units if unit.exemption],
+        "changed": [unit for unit in result.units if unit.method_change],
+        "sampled": [(unit, fuel) for unit in result.units for fuel in unit.fuels if fuel.measured],
+        "exclusions": [(u, c) for u in furnaces for c in u.charges if c.excluded_reason],
+        "error_count": severities.count("error"),
+        "warning_count": severities.count("warning"),
+        "working": _working(result),
+        "records": [(given, rows) for given, u in pairs if (rows := list(_record_rows(given, u)))],
+    }
+
+
+def report_html(report: Report, file: yf.YearFile, result: Result) -> str:
     plant = file.facility
     address = (plant.street, plant.city, f"{plant.state} {plant.postal_code}".strip())
     context = {
@@ -83,34 +124,31 @@ def annual_report_html(report: Report, file: yf.YearFile, result: Result) -> str
         "file": file,
         "result": result,
         "figures": Figures(result),
-        "due": file.due_date or tables.due_date(file.year).day,
+        "process": BY_SUBPART[result.process_subpart],
+        "programme": programmes()[result.programme],
         "address": ", ".join(filter(None, address)),
-        "furnaces": furnaces,
-        "balanced": [unit for unit in furnaces if unit.co2_method == "mass_balance"],
-        "monitored": [unit for unit in result.units if unit.cems],
-        "burning": [unit for unit in result.units if unit.fuels],
-        "estimated_masses": [(u, c) for u in furnaces for c in u.charges if c.estimates],
-        "estimated_fuels": [(u, f) for u in result.units for f in u.fuels if f.estimates],
-        "exclusions": [(u, c) for u in furnaces for c in u.charges if c.excluded_reason],
-        "error_count": sum(finding.severity == "error" for finding in result.findings),
-        "working": _working(result),
-        "records": [(unit, list(_record_rows(unit))) for unit in file.units],
+        "instruments": list(zip(file.instruments, result.instruments, strict=True)),
         "months": MONTHS,
         "year_file_sha256": hashlib.sha256(report.year_file.encode()).hexdigest(),
         "product_version": version("smeltledger"),
     }
-    return render_to_string("report/annual.html", context)
+    if report.kind == Report.Kind.PLAN:
+        units = list(zip(file.units, result.units, strict=True))
+        return render_to_string("report/plan.html", context | {"units": units})
+    return render_to_string("report/annual.html", context | _annual_context(file, result))
 
 
-def annual_report_pdf(report: Report, file: yf.YearFile, result: Result) -> bytes:
+def report_pdf(report: Report, file: yf.YearFile, result: Result) -> bytes:
     attachments = [
         Attachment(string=report.year_file, name="year.json", description="The year file"),
         Attachment(string=report.result, name="result.json", description="Its result"),
     ]
     document = HTML(
-        string=annual_report_html(report, file, result),
+        string=report_html(report, file, result),
         base_url=f"{ASSETS.as_uri()}/",
         url_fetcher=BundledAssets(),
     )
-    pdf: bytes = document.write_pdf(attachments=attachments)
+    pdf: bytes = document.write_pdf(
+        attachments=attachments if report.kind == Report.Kind.ANNUAL else None
+    )
     return pdf

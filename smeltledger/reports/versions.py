@@ -1,4 +1,4 @@
-"""Drawing a version of the annual report."""
+"""Drawing a version of the annual report or the monitoring plan."""
 
 import hashlib
 import logging
@@ -6,17 +6,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import msgspec
+from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.db import connection
 from django.db.models import Max, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
-from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions.results import export
 from smeltledger.facilities import access
 from smeltledger.facilities.models import ReportingYear, User
 from smeltledger.facilities.writing import Actor, queue_on_commit, writing_year
 from smeltledger.methods import YearFileError, calculate, read_year_file
+from smeltledger.methods.programmes import FEDERAL
 from smeltledger.reports.models import Report
 
 logger = logging.getLogger(__name__)
@@ -41,15 +43,27 @@ def report_for(user: User, report_id: int) -> Report:
     return get_object_or_404(reports.defer("year_file", "result"), pk=report_id)
 
 
-def request_report(actor: Actor, year: ReportingYear) -> Report:
+def request_report(
+    actor: Actor, year: ReportingYear, kind: str = Report.Kind.ANNUAL, programme: str = FEDERAL
+) -> Report:
     """The snapshot is taken now, so the PDF shows the records as they were when asked for."""
+    if kind not in Report.Kind.values:
+        raise ValidationError({"kind": "This is neither annual nor plan."})
     with writing_year(actor, year) as locked:
+        file, context = export(locked)
+        chosen = [c.programme for c in file.programmes if kind == Report.Kind.ANNUAL]
+        if programme not in (FEDERAL, *chosen):
+            raise ValidationError({"programme": f"There is no such document for “{programme}”."})
+        earlier = locked.reports.filter(kind=kind, programme=programme)
         report = Report.objects.create(
             year=locked,
-            number=(locked.reports.aggregate(last=Max("number"))["last"] or 0) + 1,
+            kind=kind,
+            programme=programme,
+            number=(earlier.aggregate(last=Max("number"))["last"] or 0) + 1,
             revision=locked.revision,
+            context=context.fingerprint(),
             requested_by=str(actor.user),
-            year_file=as_json(Records(locked.pk).year_file()).decode(),
+            year_file=as_json(file).decode(),
         )
         queue_on_commit("reports.render", report.pk)
     return report
@@ -70,15 +84,15 @@ def _sole_renderer(report_id: int) -> Iterator[bool]:
 
 def _draw(report: Report) -> None:
     # Only the report worker needs WeasyPrint, which is slow to import.
-    from smeltledger.reports.pdf import annual_report_pdf
+    from smeltledger.reports.pdf import report_pdf
 
     file = read_year_file(report.year_file)
-    result = calculate(file)
+    result = calculate(file, report.programme)
     report.result = as_json(result).decode()
     report.co2e_t, report.complete = result.totals.co2e_t, result.complete
-    pdf = annual_report_pdf(report, file, result)
+    pdf = report_pdf(report, file, result)
     report.sha256 = hashlib.sha256(pdf).hexdigest()
-    report.pdf.save(f"reports/{report.year_id}/{report.number}.pdf", ContentFile(pdf), save=False)
+    report.pdf.save(f"reports/{report.year_id}/{report.pk}.pdf", ContentFile(pdf), save=False)
 
 
 def render(report_id: int) -> None:

@@ -22,8 +22,9 @@ document.addEventListener("htmx:responseError", ({ detail }) =>
 document.addEventListener("htmx:configRequest", ({ detail }) => {
   // Signing in again in another tab changes the token that the page was drawn with.
   if (detail.verb === "post") detail.parameters.csrfmiddlewaretoken = csrfToken();
-  // After a fault, ask for the live part whether or not it has changed.
-  else if (!offline.hidden && "shown" in detail.parameters) detail.parameters.shown = "";
+  // After a fault or a save the figures are greyed, so ask for them whether or not they changed.
+  else if (detail.parameters.shown && (!offline.hidden || detail.triggeringEvent?.type === "saved"))
+    detail.parameters.shown = "";
 });
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   if (detail.xhr.status < 401) offline.hidden = true;
@@ -48,3 +49,17 @@ document.addEventListener("click", async ({ target }) => {
   await navigator.clipboard.writeText(source.value);
   target.textContent = "Copied";
 });
+
+// A field that does not apply is hidden, unless it holds something.
+function showRelevant() {
+  for (const input of document.querySelectorAll(".field [data-when]")) {
+    const conditions = Object.entries(JSON.parse(input.dataset.when));
+    const applies = conditions.every(([name, values]) => values.includes(input.form.elements[name].value));
+    const isSet =
+      input.type === "checkbox" ? input.checked : input.options ? input.selectedIndex > 0 : input.value;
+    input.closest(".field").hidden = !(applies || isSet || input.ariaInvalid);
+  }
+}
+showRelevant();
+document.addEventListener("change", showRelevant);
+document.addEventListener("htmx:afterSettle", showRelevant);

@@ -6,11 +6,14 @@ const grid = document.querySelector(".grid");
 const dialog = document.getElementById("cell-dialog");
 const status = document.getElementById("cell-status");
 const details = document.getElementById("cell-details");
+const outdated = document.getElementById("outdated");
+const reminder = document.getElementById("reminder");
 const rows = [...grid.querySelectorAll("tr[data-measure]")].map((row) => [
   ...row.querySelectorAll("input"),
 ]);
 const STATES = { missing: "Missing.", "not-due": "Not yet due.", saved: "Saved." };
 const problems = new Map();
+const pasteOf = new Map();
 const sent = new Map();
 let current = null;
 let queue = Promise.resolve();
@@ -46,19 +49,21 @@ function showProblems() {
   if (current) describe(current);
 }
 
-function showSaved({ rows: fresh, saved }, cells = []) {
+// A save's answer, or a poll's news of other people's changes. A cell being typed in is left alone.
+function showRows(fresh, saved = [], cells = []) {
   for (const row of fresh) {
     const element = document.getElementById(row.id);
+    if (element?.dataset.measure !== row.measure) {
+      outdated.hidden = false;
+      continue;
+    }
     element.querySelector(".sum span").textContent = row.total;
     element.querySelector(".sum .partial").hidden = !row.has_gap;
-    element.querySelector(".measure").textContent = row.measure_label;
-    element.dataset.measure = row.measure;
     for (const cell of row.cells) {
       const input = document.getElementById(cell.id);
       const ours = saved.includes(cell.id);
-      const asSent = cells.find(({ id }) => id === cell.id)?.value ?? input.value;
-      // A cell being typed in keeps the stamp of what its author saw.
       if (!ours && (isChanged(input) || sent.has(input))) continue;
+      const asSent = cells.find(({ id }) => id === cell.id)?.value ?? input.value;
       const selected = input === document.activeElement && isAllSelected(input);
       const shown = input.value === asSent ? cell.value : input.value;
       input.defaultValue = cell.value;
@@ -66,17 +71,36 @@ function showSaved({ rows: fresh, saved }, cells = []) {
       if (selected) input.select();
       input.size = Math.max(5, cell.value.length);
       input.title = cell.note;
-      input.ariaLabel = cell.name;
       input.placeholder = cell.state === "missing" ? "missing" : "";
       input.dataset.seen = cell.seen;
       input.parentElement.dataset.state = cell.state;
-      input.parentElement.classList.toggle("just-saved", ours);
+      if (!ours) continue;
+      input.parentElement.classList.add("just-saved");
+      input.parentElement.classList.remove("saving");
       problems.delete(input);
     }
   }
+}
+
+function showSaved({ rows: fresh, saved }, cells = []) {
+  showRows(fresh, saved, cells);
+  const estimates = cells.map(({ id }) => document.getElementById(id));
+  const kept = estimates.find((input) => input.parentElement.dataset.state === "estimated");
+  reminder.hidden = !kept;
+  reminder.textContent = `${kept?.ariaLabel} is still marked as an estimate. If it is now measured, open the cell and clear the method.`;
   document.querySelector(".live").classList.add("is-stale");
+  // This replaces any poll under way, whose rows may be from before the save.
   document.body.dispatchEvent(new Event("saved"));
 }
+
+document.addEventListener("htmx:afterSwap", () => {
+  const news = document.getElementById("fresh-rows");
+  if (!news) return;
+  const fresh = JSON.parse(news.textContent);
+  news.remove();
+  if (fresh.length !== rows.length) outdated.hidden = false;
+  showRows(fresh);
+});
 
 async function send(inputs, values) {
   const cells = inputs.map((input, index) => ({
@@ -99,7 +123,11 @@ async function send(inputs, values) {
     answer = { message: "Not saved: the server did not answer. Press Enter here to try again." };
   }
   if (answer.rows) return showSaved(answer, cells);
-  for (const input of inputs) problems.set(input, "");
+  const together = inputs.length > 1 ? {} : null;
+  for (const input of inputs) {
+    problems.set(input, "");
+    pasteOf.set(input, together);
+  }
   if (answer.message) problems.set(inputs[0], answer.message);
   for (const error of answer.errors ?? []) {
     const input = document.getElementById(error.id);
@@ -133,18 +161,15 @@ function save(inputs) {
   });
 }
 
-// Cells that were held back only because another cell of their paste was refused.
-const heldBack = () => [...problems].filter(([, message]) => !message).map(([input]) => input);
-
+// A refused paste is tried again whole, so that no part of it is saved alone.
 function commit(input) {
-  const wasRefused = problems.has(input);
-  if (!isChanged(input)) {
-    problems.delete(input);
+  const paste = problems.has(input) && pasteOf.get(input);
+  const inputs = paste ? [...problems.keys()].filter((each) => pasteOf.get(each) === paste) : [input];
+  if (!isChanged(input) && problems.delete(input)) {
     input.parentElement.classList.remove("saving");
-    if (wasRefused) showProblems();
+    showProblems();
   }
-  const othersRefused = [...problems].some(([other, message]) => other !== input && message);
-  save(wasRefused && !othersRefused ? [...new Set([input, ...heldBack()])] : [input]);
+  save(inputs);
 }
 
 function isAllSelected(input) {
@@ -153,14 +178,19 @@ function isAllSelected(input) {
 
 function move(input, down, across) {
   const [row, column] = locate(input);
-  rows[row + down]?.[column + across]?.focus();
+  let step = 1;
+  const next = () => rows[row + step * down]?.[column + step * across];
+  while (next()?.disabled) step += 1;
+  next()?.focus();
 }
 
 async function openDetails(input) {
   await queue;
   const url = `${grid.dataset.cells}${input.id.replaceAll("_", "/")}/`;
-  await window.htmx.ajax("GET", url, { target: dialog, source: details });
-  dialog.showModal();
+  const values = isChanged(input) ? { typed: input.value } : {};
+  dialog.replaceChildren();
+  await window.htmx.ajax("GET", url, { target: dialog, source: details, values });
+  if (dialog.childElementCount) dialog.showModal();
 }
 
 grid.addEventListener("keydown", (event) => {
@@ -178,6 +208,13 @@ grid.addEventListener("keydown", (event) => {
     commit(input);
     move(input, shiftKey ? -1 : 1, 0);
   } else if (key === "Escape") {
+    // Giving up one cell of a refused paste gives up all of it.
+    const paste = problems.has(input) && pasteOf.get(input);
+    for (const each of [...problems.keys()].filter((other) => paste && pasteOf.get(other) === paste)) {
+      each.value = each.defaultValue;
+      each.parentElement.classList.remove("saving");
+      if (each !== input) problems.delete(each);
+    }
     input.value = input.defaultValue;
     if ("theirs" in input.dataset) refresh(input);
     commit(input);
@@ -217,14 +254,20 @@ grid.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
   if (!event.target.matches("input:not([readonly])") || !/[\t\n]/.test(text)) return;
   event.preventDefault();
-  const block = text.split(/\r?\n/).map((line) => line.split("\t"));
+  let block = text.split(/\r?\n/).map((line) => line.split("\t"));
   const [top, left] = locate(event.target);
+  const isYearDown = block.length === 12 && left === 0 && block.every((line) => line.length === 1);
+  if (isYearDown && confirm("Paste these 12 values across the months of this row?")) block = [block.flat()];
   const width = Math.max(...block.map((line) => line.length));
   if (top + block.length > rows.length || left + width > 12) {
     const size = `${block.length} by ${width} cells`;
     problems.set(event.target, `Nothing was pasted: ${size} do not fit from here. Copy the months alone, across.`);
     return showProblems();
   }
+  const replaced = block.filter((line, down) =>
+    line.some((value, across) => ![value.trim(), ""].includes(rows[top + down][left + across].defaultValue)),
+  );
+  if (replaced.length > 1 && !confirm(`This replaces saved values in ${replaced.length} rows. Go on?`)) return;
   const inputs = block.flatMap((line, down) =>
     line.map((value, across) => Object.assign(rows[top + down][left + across], { value: value.trim() })),
   );

@@ -136,8 +136,53 @@ class CellForm(Form):
         max_length=NOTE_LENGTH,
         help_text="Filling this in marks the month as estimated in the report.",
     )
+    substitute_hours = NumberField(
+        label="Hours of missing data",
+        required=False,
+        help_text="For an estimate. Left empty, it is the month's operating hours.",
+    )
     reason = reason_field()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class HoursFileForm(Form):
+    file = forms.FileField(label="CSV file", widget=forms.FileInput(attrs={"accept": ".csv,.txt"}))
+
+
+def _hour_field(label: str) -> forms.CharField:
+    widget = forms.TextInput(attrs={"type": "datetime-local", "step": 3600})
+    return forms.CharField(
+        label=label, max_length=40, widget=widget, help_text="Local standard time."
+    )
+
+
+class HourRangeForm(Form):
+    first = _hour_field("First hour")
+    last = _hour_field("Last hour")
+
+
+class RemoveHoursForm(HourRangeForm):
+    reason = forms.CharField(label="Reason", max_length=NOTE_LENGTH)
+
+
+class FillForm(HourRangeForm):
+    operating_time = NumberField(
+        required=False,
+        help_text="For hours with no record: 1 if the unit ran throughout, 0 if it was idle.",
+    )
+    co2_percent = NumberField(label="CO₂, percent", required=False)
+    flow_scfh = NumberField(label="Stack flow, scfh", required=False)
+    moisture_percent = NumberField(label="Moisture, percent", required=False)
+    substitute_method = NoteField(
+        label="The cause, and how the estimate was made",
+        max_length=NOTE_LENGTH,
+        help_text="It goes into the report (98.35(b)(2)).",
+    )
+    replace_measured = forms.BooleanField(
+        label="Replace measured values too",
+        required=False,
+        help_text="For readings that a failed calibration made invalid.",
+    )
 
 
 class NewAccountForm(UserCreationForm):  # type: ignore[type-arg]

@@ -3,17 +3,23 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smeltledger.emissions.models import CemsQuarter
 from smeltledger.emissions.snapshot import Records
-from smeltledger.facilities.models import Line, MonthlyEntry, Unit
+from smeltledger.facilities.models import Line, MonthlyEntry, Particulars, Unit
 from smeltledger.facilities.monthly import stamp
 from smeltledger.materials import series
-from smeltledger.materials.models import Charge
+from smeltledger.materials.models import Charge, Sorbent
 from smeltledger.methods.exact import brief, grouped
 from smeltledger.methods.measures import MEASURES, convert
 from smeltledger.methods.monthly import sum_in
-from smeltledger.methods.periods import MONTHS, QUARTERS, month_name
+from smeltledger.methods.periods import MONTHS, month_name
 from smeltledger.web import links
+
+_TAGS = {
+    series.MASSES: "Material",
+    series.FUEL_USE: "Fuel",
+    series.SORBENT_USE: "Sorbent",
+    series.PRODUCTION: "Product",
+}
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,7 @@ class GridCell:
     name: str
     value: str
     state: str
-    """`saved`, `estimated`, `missing`, `not-due`, or `optional` for a line that may stay empty."""
+    """`saved`, `estimated`, `missing`, `not-due`, `optional`, or `closed` outside its line."""
     note: str
     seen: str
 
@@ -33,36 +39,40 @@ class GridRow:
     label: str
     tag: str
     measure: str
-    measure_label: str
     cells: list[GridCell]
     total: str
     has_gap: bool
 
 
 @dataclass(frozen=True)
-class QuarterCell:
-    value: str
-    state: str
-    url: str
-
-
-@dataclass(frozen=True)
 class GridUnit:
     unit: Unit
     rows: list[GridRow]
-    quarters: list[QuarterCell]
+
+
+def _is_required(line: Line | Unit, month: int) -> bool:
+    """A CEMS sees the CO2 of materials and sorbents, but EAF dust is reported all the same."""
+    if isinstance(line, Charge):
+        balanced = (
+            line.unit.co2_method == "mass_balance" and month not in line.unit.monitored_months
+        )
+        is_dust = bool(line.material.eaf_dust) and line.unit.kind == "waelz_kiln"
+        return is_dust or (balanced and not line.excluded_reason)
+    return not (isinstance(line, Sorbent) and month in line.unit.monitored_months)
 
 
 class Grid:
     def __init__(self, records: Records, months_ended: int) -> None:
         self.records, self.months_ended = records, months_ended
-        self.units = [self._unit(unit) for unit in records.units]
+        particulars = records.first(Particulars)
+        self.covered = range(particulars.first_month if particulars else 1, 13)
+        self.units = [self._unit(unit) for unit in records.units if not unit.exemption]
 
     def rows(self) -> list[GridRow]:
         return [row for unit in self.units for row in unit.rows]
 
     def _absent(self, month: int, required: bool) -> str:
-        if not required:
+        if not required or month not in self.covered:
             return "optional"
         return "missing" if month <= self.months_ended else "not-due"
 
@@ -73,8 +83,10 @@ class Grid:
         name = f"{subject}, {month_name(month)}, {MEASURES[line.measure].label}"
         cell_id = links.cell_id(kind, line, month)
         if entry is None:
-            required = not (isinstance(line, Charge) and line.excluded_reason)
-            return GridCell(cell_id, name, "", self._absent(month, required), "", "")
+            state = (
+                self._absent(month, _is_required(line, month)) if month in line.span else "closed"
+            )
+            return GridCell(cell_id, name, "", state, "", "")
         value, notes = grouped(entry.quantity), []
         if entry.measure != line.measure:
             notes.append(f"Entered as {value} {MEASURES[entry.measure].label}.")
@@ -93,35 +105,23 @@ class Grid:
             label="Operating hours" if isinstance(line, Unit) else line.label,
             tag="Excluded" if isinstance(line, Charge) and line.excluded_reason else tag,
             measure=line.measure,
-            measure_label=MEASURES[line.measure].label,
             cells=cells,
             total=brief(total) if entries else "",
             has_gap=bool(entries) and any(cell.state == "missing" for cell in cells),
         )
 
-    def _quarters(self, unit: Unit) -> list[QuarterCell]:
-        year = self.records.year
-        entered = {q.quarter: q for q in self.records.of_unit(unit, self.records.quarters)}
-        return [
-            QuarterCell(grouped(entry.co2_t), "saved", links.record_url(year, entry))
-            if (entry := entered.get(quarter))
-            else QuarterCell(
-                "",
-                self._absent(3 * quarter, required=True),
-                links.new_record_url(year, CemsQuarter, unit=unit, quarter=quarter),
-            )
-            for quarter in QUARTERS
-        ]
-
     def _unit(self, unit: Unit) -> GridUnit:
-        kinds = [(series.FUEL_USE, "Fuel"), (series.PRODUCTION, "Product")]
-        if unit.co2_method == "mass_balance":
-            kinds.insert(0, (series.MASSES, "Material"))
         rows = [
             self._row(kind, line, tag)
-            for kind, tag in kinds
-            for line in self.records.of_unit(unit, self.records.lines(kind))
+            for kind, tag in _TAGS.items()
+            for line in self.records.lines(kind)
+            if line.unit_id == unit.pk
+            and (
+                kind is not series.MASSES
+                or unit.co2_method == "mass_balance"
+                or line.material.category == "zinc_feed"
+            )
         ]
         if unit.is_furnace or self.records.entries(unit):
             rows.append(self._row(series.HOURS, unit, ""))
-        return GridUnit(unit, rows, self._quarters(unit) if unit.co2_method == "cems" else [])
+        return GridUnit(unit, rows)

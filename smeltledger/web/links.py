@@ -6,24 +6,40 @@ from urllib.parse import urlencode
 from django.db import models
 from django.urls import reverse
 
-from smeltledger.emissions.models import CemsQuarter
-from smeltledger.emissions.snapshot import Records
-from smeltledger.facilities.models import Line, Product, ReportingYear, SetupRecord, Unit
-from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
-from smeltledger.materials.series import SERIES, Series
+from smeltledger.emissions.models import CemsQuarter, CemsSetup
+from smeltledger.emissions.snapshot import KINDS, Records
+from smeltledger.facilities.models import (
+    Instrument,
+    Line,
+    MonitoringPlan,
+    ParentCompany,
+    Particulars,
+    ReportingYear,
+    SetupRecord,
+    Tier4Answers,
+    Unit,
+)
+from smeltledger.materials.models import BlendComponent, CarbonResult, FuelSample, Material
+from smeltledger.materials.series import FUEL_USE, SERIES, Series
 from smeltledger.methods.result import Place
 
-KINDS: dict[str, type[SetupRecord]] = {
-    "units": Unit,
-    "materials": Material,
-    "charges": Charge,
-    "fuels": FuelUse,
-    "products": Product,
-    "carbon-results": CarbonResult,
-    "cems-quarters": CemsQuarter,
-}
 _KEYS = {model: key for key, model in KINDS.items()}
 _SERIES = {series.record: series for series in SERIES.values()}
+_MODELS: dict[str, type[SetupRecord]] = {
+    **{name: series.line_model for name, series in _SERIES.items()},
+    "unit": Unit,
+    "material": Material,
+    "carbon_result": CarbonResult,
+    "fuel_sample": FuelSample,
+    "component": BlendComponent,
+    "cems_quarter": CemsQuarter,
+    "cems_setup": CemsSetup,
+    "tier4_answers": Tier4Answers,
+    "particulars": Particulars,
+    "parent_company": ParentCompany,
+    "instrument": Instrument,
+    "plan": MonitoringPlan,
+}
 
 
 def year_url(name: str, year: ReportingYear, *args: object, **query: object) -> str:
@@ -36,7 +52,7 @@ def record_url(year: ReportingYear, record: SetupRecord) -> str:
     return year_url(_KEYS[type(record)], year, record.pk)
 
 
-def new_record_url(year: ReportingYear, model: type[SetupRecord], **initial: Any) -> str:
+def new_record_url(year: ReportingYear, model: type[SetupRecord], /, **initial: Any) -> str:
     values = {name: getattr(value, "pk", value) for name, value in initial.items()}
     return year_url(f"{_KEYS[model]}-new", year, **values)
 
@@ -51,45 +67,64 @@ class Places:
     def __init__(self, records: Records) -> None:
         self.records, self.year = records, records.year
 
-    def _unit(self, place: Place) -> Unit | None:
-        return next((unit for unit in self.records.units if unit.code == place.unit_id), None)
+    def _coded(self, model: type[SetupRecord], code: str | None) -> Any:
+        return next((each for each in self.records.all(model) if str(each) == code), None)
 
-    def _material(self, place: Place) -> Material | None:
-        return next((each for each in self.records.materials if each.code == place.name), None)
+    def _line(self, series: Series, place: Place) -> Any:
+        key = (place.unit_id, place.name, place.first_month or 1)
+        lines = self.records.lines(series)
+        return next((x for x in lines if (x.unit.code, x.name, x.span.start) == key), None)
 
-    def _owner(self, place: Place) -> SetupRecord | None:
-        """The record itself, or for a month the line that it is on."""
-        found: list[Any]
-        if place.record in ("unit", "hours"):
-            return self._unit(place)
-        if place.record == "material":
-            return self._material(place)
+    def _parent(self, place: Place) -> tuple[str, Any] | None:
+        """The field of the place's form that names what it hangs from, and that record."""
         if place.record == "carbon_result":
-            material = self._material(place)
-            results = self.records.results_of(material) if material else []
-            found = results[place.number - 1 : place.number] if place.number else []
-        elif place.record == "cems_quarter":
-            key = (place.unit_id, place.number)
-            found = [q for q in self.records.quarters if (q.unit.code, q.quarter) == key]
-        elif place.record in _SERIES:
-            lines = self.records.lines(_SERIES[place.record])
-            found = [x for x in lines if (x.unit.code, x.name) == (place.unit_id, place.name)]
-        else:
+            return "material", self._coded(Material, place.name)
+        if place.record in ("fuel_sample", "component"):
+            return "fuel_line", self._line(FUEL_USE, place)
+        return ("unit", self._coded(Unit, place.unit_id)) if place.unit_id else None
+
+    def _owner(self, place: Place) -> Any:
+        """The record itself, or for a month the line that it is on."""
+        model = _MODELS.get(place.record)
+        if model is None:
             return None
+        if model in (Unit, Material, Instrument):
+            return self._coded(model, place.name or place.unit_id)
+        if issubclass(model, Line):
+            return self._line(_SERIES[place.record], place)
+        found: list[Any] = self.records.all(model)
+        if parent := self._parent(place):
+            found = self.records.under(parent[1], model) if parent[1] else []
+        if model is CemsQuarter:
+            found = [each for each in found if each.quarter == place.number]
+        elif not model.is_settings:
+            found = [each for each in found if getattr(each, "in_year", True)]
+            found = found[place.number - 1 : place.number] if place.number else []
         return found[0] if found else None
 
     def record(self, place: Place) -> models.Model | None:
-        owner = self._owner(place)
+        owner: models.Model | None = self._owner(place)
         if place.month and isinstance(owner, Line | Unit):
             return next((e for e in self.records.entries(owner) if e.month == place.month), None)
         return owner
 
+    def _page(self, place: Place) -> str | None:
+        if place.record == "year":
+            return year_url("year-edit", self.year)
+        if place.record == "facility":
+            return reverse("facility-edit", args=[self.year.facility_id])
+        if place.record == "cems_hours" and (unit := self._coded(Unit, place.unit_id)):
+            return year_url("hours", self.year, unit.pk, month=place.month)
+        if place.record == "fuel_sample" and place.field:
+            return year_url("samples", self.year)
+        return None
+
     def url(self, place: Place, *, in_grid: bool = True) -> str:
         """The field that holds the place, or the form that adds what it lacks."""
         anchor = f"#id_{place.field}" if place.field else ""
-        if place.record == "year":
-            return year_url("year-edit", self.year) + anchor
-        owner = self._owner(place)
+        if page := self._page(place):
+            return page + anchor
+        owner, model = self._owner(place), _MODELS.get(place.record)
         if place.month and isinstance(owner, Line | Unit):
             series = _SERIES[place.record]
             if in_grid:
@@ -97,12 +132,9 @@ class Places:
             return year_url("cell", self.year, series.key, owner.pk, place.month)
         if owner:
             return record_url(self.year, owner) + anchor
-        if place.record == "carbon_result":
-            return new_record_url(self.year, CarbonResult, material=self._material(place))
-        if place.record == "cems_quarter":
-            unit = self._unit(place)
-            return new_record_url(self.year, CemsQuarter, unit=unit, quarter=place.number)
-        if place.record in _SERIES and not place.name:
-            model = _SERIES[place.record].line_model
-            return new_record_url(self.year, model, unit=self._unit(place))
-        return year_url("setup", self.year)
+        if model is None or model is Unit or (issubclass(model, Line) and place.name):
+            return year_url("setup", self.year)
+        initial = dict([parent]) if (parent := self._parent(place)) else {}
+        if model is CemsQuarter:
+            initial["quarter"] = place.number
+        return new_record_url(self.year, model, **initial, first_month=place.month) + anchor

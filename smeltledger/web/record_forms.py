@@ -1,35 +1,67 @@
 """The form of any record, built from its model's editable fields."""
 
+import json
 from typing import Any
 
 from django import forms
 from django.db import models
 from django.utils.text import capfirst
 
+from smeltledger.emissions.models import CemsSetup
 from smeltledger.facilities.fields import ExactField
-from smeltledger.facilities.models import Evidence, Product, Record, ReportingYear, Unit
+from smeltledger.facilities.models import Evidence, Line, Product, Record, ReportingYear, Unit
 from smeltledger.facilities.records import field_of
-from smeltledger.materials.models import CarbonResult, Charge, FuelUse, Material
+from smeltledger.materials.models import BlendComponent, CarbonResult, Charge, FuelUse, Material
 from smeltledger.methods import tables, terms
 from smeltledger.methods.measures import HOURS, MEASURES, measures_of
 from smeltledger.methods.yearfile import NOTE_LENGTH
 from smeltledger.web.forms import Form, NoteField, NumberField, reason_field
 
-_CHOOSE = [("", "Choose…")]
 _COMMON_FUELS = ("natural_gas", "propane", "distillate_2", "coal_coke")
+_SHARED = ["combustion_group", "common_pipe"]
+_RELEVANT: dict[Any, dict[str, dict[str, list[Any]]]] = {
+    Unit: {
+        "capacity_short_tons": {"kind": list(terms.FURNACE_KINDS)},
+        "unit_count": {"kind": _SHARED},
+        "total_heat_input_mmbtu_hr": {"kind": _SHARED},
+        "stack": {"kind": [*terms.FURNACE_KINDS, *terms.COMBUSTION_KINDS]},
+        "filed_under_c": {"kind": ["common_stack"]},
+        "exemption": {"kind": list(terms.COMBUSTION_KINDS), "co2_method": ["fuel"]},
+    },
+    Material: {"eaf_dust": {"category": ["zinc_feed"]}},
+    CarbonResult: {"moisture_percent": {"basis": ["dry"]}},
+    FuelUse: {
+        "fuel_name": {"fuel": list(terms.OWN_FUELS)},
+        "averaging": {"tier": ["2", "3"]},
+        "standard_temperature_f": {"tier": ["3"], "measure": measures_of("gas")},
+        "measured_hhv": {"tier": ["3", "4"]},
+        "boiler_ratio": {"measure": ["lb_steam"]},
+        "moisture_percent": {"fuel": ["wood"]},
+        "biogenic_fraction": {"fuel": ["tires", "msw"]},
+    },
+    CemsSetup: {
+        "moisture_source": {"co2_basis": ["dry"]},
+        "moisture_fuel": {"moisture_source": ["default"]},
+        **{
+            f"site_moisture_{part}": {"moisture_source": ["site"]}
+            for part in ("percent", "runs", "date")
+        },
+    },
+}
+"""The fields that a page shows only while other fields have one of these values."""
 
 
 def measure_options(keys: list[str]) -> list[tuple[str, str]]:
     return [(key, MEASURES[key].label) for key in keys]
 
 
-def _fuel_options(year: int) -> list[Any]:
+def _fuel_options(year: int, *, own: bool) -> list[Any]:
     names = tables.fuel_names()
     groups: dict[str, list[tuple[str, str]]] = {"Common at smelters": []}
     for key, fuel in tables.fuels(year).items():
         group = "Common at smelters" if key in _COMMON_FUELS else fuel.category
         groups.setdefault(group, []).append((key, names[key]))
-    return list(groups.items())
+    return [*groups.items(), *([("Other", list(terms.OWN_FUELS.items()))] if own else [])]
 
 
 class RecordForm(Form):
@@ -53,8 +85,12 @@ class RecordForm(Form):
             self.initial["version"] = record.version
             for name in model.fixed:
                 self.fields[name].disabled = True
+            if issubclass(model, Line):
+                self._add_relabel()
         elif model is Material:
             self._add_furnaces()
+        for name, conditions in _RELEVANT.get(model, {}).items():
+            self.fields[name].widget.attrs["data-when"] = json.dumps(conditions)
         if model is CarbonResult:
             self.fields["astm_method"].widget.attrs["list"] = "suggestions"
             self.suggestions = list(terms.ASTM_METHODS.values())
@@ -63,18 +99,40 @@ class RecordForm(Form):
         rows = model.objects.filter(year=self.year)
         if model is Evidence:
             return rows
-        if model is Unit and self.model in (Charge, Product, Material):
+        if model is Unit and self.model in (Charge, Product, Material, CarbonResult):
             rows = rows.filter(kind__in=terms.FURNACE_KINDS)
+        elif model is Unit and self.model is Unit:
+            rows = rows.filter(kind="common_stack")
+        elif model is FuelUse:
+            rows = rows.filter(fuel=terms.BLEND) if self.model is BlendComponent else rows
+            rows = rows.select_related("unit")
         return rows if self.record else rows.filter(archived=False)
 
     def _choices(self, field: "models.Field[Any, Any]") -> list[Any]:
-        if field.name == "fuel" and self.year:
-            return _fuel_options(self.year.year)
-        if field.name == "measure" and self.model is FuelUse:
-            return measure_options([key for key in MEASURES if key != HOURS])
         if field.name == "measure":
-            return measure_options(measures_of("solid"))
+            any_fuel = [key for key in MEASURES if key != HOURS]
+            return measure_options(any_fuel if self.model is FuelUse else measures_of("solid"))
+        if self.year and field.name == "fuel":
+            return _fuel_options(self.year.year, own=self.model is FuelUse)
+        if self.year and field.name == "category":
+            return list(self.year.facility.process.categories.items())
+        if self.year and (self.model, field.name) == (Unit, "kind"):
+            groups = {
+                "Furnaces and kilns": self.year.facility.process.kinds,
+                "Other units": terms.COMBUSTION_KINDS,
+                "Reported together": terms.CONFIGURATIONS,
+            }
+            return [(name, list(kinds.items())) for name, kinds in groups.items()]
         return list(field.get_choices(include_blank=False))
+
+    def _add_relabel(self) -> None:
+        self.fields["relabel"] = forms.BooleanField(
+            label="The unit of measure was wrong: keep the numbers as they are",
+            required=False,
+            help_text="Otherwise a new unit converts the months already entered.",
+        )
+        names = list(self.model.editable)
+        self.order_fields([*names[: names.index("measure") + 1], "relabel"])
 
     def _add(self, field: "models.Field[Any, Any]") -> None:
         label = capfirst(field.verbose_name)
@@ -82,6 +140,7 @@ class RecordForm(Form):
             "label": label,
             "required": not field.blank,
             "help_text": field.help_text,
+            "initial": field.default if field.has_default() else None,
         }
         made: forms.Field | None
         if field.related_model is Evidence:
@@ -89,16 +148,28 @@ class RecordForm(Form):
             return
         if field.related_model:
             options = self._options(field.related_model)
-            made = forms.ModelChoiceField(options, empty_label="Choose…", **common)
+            empty = "None" if field.blank else "Choose…"
+            made = forms.ModelChoiceField(options, empty_label=empty, **common)
+            if field.blank and not options.exists():
+                made.widget = forms.HiddenInput()
         elif field.choices:
-            choices = ([] if field.has_default() else _CHOOSE) + self._choices(field)
-            made = forms.TypedChoiceField(choices=choices, coerce=field.to_python, **common)
+            blank = [("", "Not set" if field.blank else "Choose…")] * (not field.has_default())
+            made = forms.TypedChoiceField(
+                choices=blank + self._choices(field),
+                coerce=field.to_python,
+                empty_value=None if field.null else "",
+                **common,
+            )
+        elif isinstance(field, models.BooleanField) and field.null:
+            made = forms.NullBooleanField(**common)
+            made.widget.choices = [("unknown", "Not answered"), ("true", "Yes"), ("false", "No")]
         elif isinstance(field, ExactField):
             made = NumberField(**common)
         elif isinstance(field, models.DateField):
             made = forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **common)
-        elif field.max_length == NOTE_LENGTH:
-            made = NoteField(max_length=NOTE_LENGTH, **common)
+        elif (field.max_length or 0) >= NOTE_LENGTH:
+            made = NoteField(max_length=field.max_length, **common)
+            made.widget.attrs["rows"] = 2 if field.max_length == NOTE_LENGTH else 6
         else:
             made = field.formfield()
         assert made is not None

@@ -2,9 +2,18 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views import View
 
+from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities.models import Role
-from smeltledger.web.links import KINDS
-from smeltledger.web.views import accounts, entry, facilities, figures, members, outputs, records
+from smeltledger.web.views import (
+    accounts,
+    cems,
+    entry,
+    facilities,
+    figures,
+    members,
+    outputs,
+    records,
+)
 
 FACILITY = "facilities/<int:facility_id>/"
 YEAR = FACILITY + "years/<int:year>/"
@@ -35,6 +44,14 @@ _VIEWS: list[tuple[str, type[View], str]] = [
     (YEAR + "entry/save/", entry.SaveCells, "entry-save"),
     (YEAR + "entry/<str:key>/<int:line_id>/<int:month>/", entry.Cell, "cell"),
     (YEAR + "carbon/", figures.Carbon, "carbon"),
+    (YEAR + "samples/", figures.Samples, "samples"),
+    (YEAR + "general/", figures.General, "general"),
+    (YEAR + "monitoring/", figures.Monitoring, "monitoring"),
+    (YEAR + "cems/", cems.Cems, "cems"),
+    (YEAR + "cems/<int:id>/", cems.Hours, "hours"),
+    (YEAR + "cems/<int:id>/csv/", cems.HoursCsv, "hours-csv"),
+    (YEAR + "cems/<int:id>/fill/", cems.Fill, "hours-fill"),
+    (YEAR + "cems/<int:id>/remove/", cems.Remove, "hours-remove"),
     (YEAR + "documents/<int:id>/", figures.Document, "document"),
     (YEAR + "emissions/", figures.Emissions, "emissions"),
     (YEAR + "working/", figures.Working, "working"),

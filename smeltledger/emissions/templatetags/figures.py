@@ -9,12 +9,15 @@ from django.utils.safestring import SafeString, mark_safe
 
 from smeltledger.emissions import charts
 from smeltledger.methods import exact, periods, terms
+from smeltledger.methods.firing import fuel_name
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.result import ChargeResult
 
 register = template.Library()
 register.filter("monthly_chart", charts.monthly_chart)
+register.simple_tag(lambda: charts.HOUR_STATES, name="hour_states")
 register.filter("chart_series", charts.series_in)
+register.filter("fuel_name", fuel_name)
 register.filter("month_name", periods.month_name)
 
 _WORDS = {
@@ -26,6 +29,21 @@ _WORDS = {
     "basis": terms.BASES,
     "plant": terms.SOURCE_CATEGORIES,
     "measure": {key: measure.label for key, measure in MEASURES.items()},
+    "exemption": terms.EXEMPTIONS,
+    "property": terms.FUEL_PROPERTIES,
+    "averaging": terms.AVERAGING,
+    "instrument": terms.INSTRUMENT_KINDS,
+    "event": terms.EVENT_KINDS,
+    "moisture": terms.MOISTURE_SOURCES,
+    "lack": terms.CEMS_PARAMETERS | {"operating_time": "the whole record"},
+    "obligation": {
+        "must_report": "Must report",
+        "must_continue": "Must go on reporting",
+        "may_stop": "May stop after this year",
+        "may_have_stopped": "May have stopped",
+        "under": "Under the threshold",
+        "undetermined": "Not yet determined",
+    },
     "status": {
         "verified": "Read in the rule",
         "secondary": "Read in a secondary source",
@@ -47,24 +65,33 @@ def number(value: Any) -> str:
     return _NONE if value in (None, "") else exact.grouped(value)
 
 
-@register.simple_tag(takes_context=True)
-def figure(context: template.Context, part: Any, field: str) -> SafeString:
-    """A result's number, marked if it lacks an input, and on a page linked to its working."""
-    found = context["figures"].get(f"{part.ref}:{field}") if part else None
+def _figure(context: template.Context, figure_id: str) -> SafeString:
+    found = context["figures"].get(figure_id)
     if found is None:
         return _NONE
     text = format_html("{}{}", exact.brief(found.value), "" if found.complete else _PARTIAL)
     if url := context.get("working_url"):
-        link = f"{url}?{urlencode({'figure': found.id})}"
+        query = {"figure": found.id, "programme": context.get("chosen_programme")}
+        link = f"{url}?{urlencode({name: value for name, value in query.items() if value})}"
         return format_html('<a class="figure" href="{}" title="{}">{}</a>', link, found.label, text)
     return format_html('<span class="figure">{}</span>', text)
 
 
 @register.simple_tag(takes_context=True)
+def figure(context: template.Context, part: Any, field: str) -> SafeString:
+    """A result's number, marked if it lacks an input, and on a page linked to its working."""
+    return _figure(context, f"{part.ref}:{field}") if part else _NONE
+
+
+@register.simple_tag(takes_context=True)
 def carbon_figure(context: template.Context, charge: ChargeResult) -> SafeString:
     """The carbon content of a charge's material."""
-    material = next(each for each in context["result"].materials if each.id == charge.material)
-    return figure(context, material, "carbon_percent")
+    return _figure(context, f"{charge.content_ref}:carbon_percent")
+
+
+@register.filter
+def brief(value: Any) -> str:
+    return _NONE if value in (None, "") else exact.brief(value)
 
 
 @register.filter

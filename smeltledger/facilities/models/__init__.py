@@ -9,29 +9,45 @@ from smeltledger.facilities.models.base import (
 )
 from smeltledger.facilities.models.change import Change
 from smeltledger.facilities.models.facility import Facility, ReportingYear
+from smeltledger.facilities.models.general import (
+    EarlierTotal,
+    ParentCompany,
+    Particulars,
+    ProgrammeChoice,
+)
+from smeltledger.facilities.models.monitoring import Instrument, InstrumentEvent, MonitoringPlan
 from smeltledger.facilities.models.units import (
     Evidence,
     MonthlyHours,
     MonthlyProduction,
     Product,
+    Tier4Answers,
     Unit,
 )
 
 __all__ = [
     "Change",
+    "EarlierTotal",
     "Evidence",
     "Facility",
+    "Instrument",
+    "InstrumentEvent",
     "Invitation",
     "Line",
     "Membership",
+    "MonitoringPlan",
     "MonthlyEntry",
     "MonthlyHours",
     "MonthlyProduction",
+    "ParentCompany",
+    "Particulars",
     "Product",
+    "ProgrammeChoice",
     "Record",
     "ReportingYear",
     "Role",
     "SetupRecord",
+    "Tier4Answers",
     "Token",
     "Tracked",
     "Unit",

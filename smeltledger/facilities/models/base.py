@@ -1,37 +1,76 @@
 """What all records share. Validation is the year file's, so the two cannot disagree."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, cast
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from smeltledger.facilities.fields import ExactField, in_range, one_of, printable
+from smeltledger.facilities.fields import ExactField, in_range, one_of, printable, tidy_code
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.periods import MONTHS, month_name
-from smeltledger.methods.validation import Problem, check_month_measure
+from smeltledger.methods.validation import Problem, check_month
 
 if TYPE_CHECKING:
     from smeltledger.facilities.models.units import Unit
 
-_FIELD_OF_YEAR_FILE = {"unit": "measure", "unit_id": "unit"}
+P = TypeVar("P", bound=yf.Part)
+FIELD_OF_YEAR_FILE = {"id": "code", "unit": "measure", "unit_id": "unit"}
+"""The model's name for each field that the year file calls otherwise."""
 
 
 def measure_choices() -> Mapping[str, str]:
     return {key: measure.label for key, measure in MEASURES.items()}
 
 
-def short_text(label: str, help_text: str = "") -> "models.CharField[str, str]":
+def _text(length: int, label: str, help_text: str) -> "models.CharField[str, str]":
     return models.CharField(
-        label, max_length=yf.NAME_LENGTH, blank=True, validators=[printable], help_text=help_text
+        label, max_length=length, blank=True, validators=[printable], help_text=help_text
     )
+
+
+def short_text(label: str, help_text: str = "") -> "models.CharField[str, str]":
+    return _text(yf.NAME_LENGTH, label, help_text)
 
 
 def long_text(label: str, help_text: str = "") -> "models.CharField[str, str]":
+    return _text(yf.NOTE_LENGTH, label, help_text)
+
+
+def prose(label: str, help_text: str = "") -> "models.CharField[str, str]":
+    return _text(yf.TEXT_LENGTH, label, help_text)
+
+
+def code_field(label: str, help_text: str) -> "models.CharField[str, str]":
     return models.CharField(
-        label, max_length=yf.NOTE_LENGTH, blank=True, validators=[printable], help_text=help_text
+        label, max_length=yf.CODE_LENGTH, validators=[tidy_code], help_text=help_text
     )
+
+
+def optional_number(label: str, help_text: str = "") -> "ExactField[Any, Decimal | None]":
+    return ExactField(label, null=True, blank=True, help_text=help_text)
+
+
+def optional_count(label: str, help_text: str = "") -> "models.IntegerField[Any, int | None]":
+    limits = [MinValueValidator(1), MaxValueValidator(1000)]
+    return models.IntegerField(label, null=True, blank=True, validators=limits, help_text=help_text)
+
+
+def optional_date(label: str, help_text: str = "") -> "models.DateField[Any, date | None]":
+    return models.DateField(label, null=True, blank=True, help_text=help_text)
+
+
+def question(label: str, help_text: str = "") -> "models.BooleanField[Any, bool | None]":
+    """Yes, no, or not answered."""
+    return models.BooleanField(label, null=True, blank=True, help_text=help_text)
+
+
+def month_choices(months: Iterable[int] = MONTHS) -> list[tuple[int, str]]:
+    return [(month, month_name(month)) for month in months]
 
 
 class Tracked(models.Model):
@@ -55,6 +94,24 @@ class Record(Tracked):
     class Meta:
         abstract = True
 
+    def as_part(self, part: type[P], /, **given: Any) -> P:
+        """This record as the year file has it. An empty field takes the file's default."""
+        values = {}
+        for name in part.__struct_fields__:
+            field = FIELD_OF_YEAR_FILE.get(name, name)
+            if name in given or field not in self.editable:
+                continue
+            value = getattr(self, field)
+            if isinstance(value, Record):
+                value = value.reference()
+            if value not in (None, ""):
+                values[name] = value
+        return part(**values, **given)
+
+    def reference(self) -> Any:
+        """How other parts of the year file point to this record."""
+        return str(self)
+
     def problems(self) -> Iterable[Problem]:
         return ()
 
@@ -64,7 +121,7 @@ class Record(Tracked):
     def clean(self) -> None:
         errors: dict[str, list[str]] = {}
         for field, message in self.problems():
-            errors.setdefault(_FIELD_OF_YEAR_FILE.get(field, field), []).append(message)
+            errors.setdefault(FIELD_OF_YEAR_FILE.get(field, field), []).append(message)
         if errors:
             raise ValidationError(errors)
 
@@ -83,6 +140,8 @@ class SetupRecord(YearRecord):
 
     identity: ClassVar[tuple[str, ...]] = ()
     """Fields that no two records of a year share, whatever their letter case."""
+    is_settings: ClassVar[bool] = False
+    """Whether a year or unit has just one of these, so that it is edited and never archived."""
 
     class Meta:
         abstract = True
@@ -91,10 +150,13 @@ class SetupRecord(YearRecord):
         return [str(self.serializable_value(field)).lower() for field in self.identity]
 
     def duplicates(self) -> Iterable[Problem]:
+        if not (self.identity or self.is_settings):
+            return
         for other in type(self).objects.filter(year=self.year).exclude(pk=self.pk):
             if other._identity() == self._identity():
                 advice = " It is archived: restore it instead." if other.archived else ""
-                yield Problem(self.identity[-1], f"Duplicate: this year has {other}.{advice}")
+                field = self.identity[-1] if self.identity else ""
+                yield Problem(field, f"Duplicate: this year has {other}.{advice}")
 
 
 class Line(SetupRecord):
@@ -108,6 +170,8 @@ class Line(SetupRecord):
         help_text="The unit that you type in. Changing it converts the months already entered.",
     )
 
+    months: Any
+
     class Meta:
         abstract = True
 
@@ -120,6 +184,11 @@ class Line(SetupRecord):
         raise NotImplementedError
 
     @property
+    def span(self) -> range:
+        """The months that it can hold."""
+        return MONTHS
+
+    @property
     def label(self) -> str:
         return self.name
 
@@ -128,7 +197,7 @@ class MonthlyEntry(YearRecord):
     """One cell of the grid, as it was typed. A month with no row is a gap; 0 is an idle month."""
 
     month = models.PositiveSmallIntegerField(
-        choices=[(month, month_name(month)) for month in MONTHS],
+        choices=month_choices(),
         error_messages={"invalid_choice": "A month is a number from 1 to 12."},
     )
     quantity = ExactField()
@@ -137,8 +206,9 @@ class MonthlyEntry(YearRecord):
         "How it was estimated",
         "Fill this in only if the month was not measured. It goes into the report.",
     )
+    substitute_hours = optional_number("Hours of missing data")
 
-    editable = ("quantity", "measure", "substitute_method")
+    editable = ("quantity", "measure", "substitute_method", "substitute_hours")
     line_id: int
 
     class Meta:
@@ -148,6 +218,7 @@ class MonthlyEntry(YearRecord):
             one_of("month", MONTHS),
             one_of("measure", MEASURES),
             in_range("quantity"),
+            in_range("substitute_hours", 744),
         ]
 
     def __str__(self) -> str:
@@ -159,12 +230,8 @@ class MonthlyEntry(YearRecord):
         return cast("Line | Unit", cast(Any, self).line)
 
     def entry(self) -> yf.Month:
-        return yf.Month(
-            month=self.month,
-            quantity=self.quantity,
-            unit=None if self.measure == self.owner.measure else cast(Any, self.measure),
-            substitute_method=self.substitute_method,
-        )
+        measure = None if self.measure == self.owner.measure else self.measure
+        return self.as_part(yf.Month, month=self.month, unit=measure)
 
     def problems(self) -> Iterable[Problem]:
-        return check_month_measure(self.measure, self.owner.measure)
+        return check_month(self.entry(), self.owner.measure, self.year.year, self.owner.span)

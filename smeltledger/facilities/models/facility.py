@@ -10,7 +10,9 @@ from smeltledger.facilities.fields import ExactField, in_range, printable
 from smeltledger.facilities.models.base import Record, short_text
 from smeltledger.methods import tables, terms
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.validation import Problem, check_year
+from smeltledger.methods.process import Process, process_of
+from smeltledger.methods.programmes import FEDERAL, programmes
+from smeltledger.methods.validation import Problem, check_facility, check_year
 
 
 def source_categories() -> Mapping[str, str]:
@@ -24,10 +26,20 @@ class Facility(Record):
     city = short_text("City")
     state = short_text("State")
     postal_code = short_text("ZIP code")
+    coordinates = short_text("Latitude, longitude", "Needed only where there is no street address.")
     ghgrp_id = short_text("GHGRP ID", "The facility's number in EPA's e-GGRT.")
     archived = models.BooleanField(default=False)
 
-    editable = ("name", "source_category", "street", "city", "state", "postal_code", "ghgrp_id")
+    editable = (
+        "name",
+        "source_category",
+        "street",
+        "city",
+        "state",
+        "postal_code",
+        "coordinates",
+        "ghgrp_id",
+    )
 
     class Meta:
         ordering = ["name", "id"]
@@ -43,7 +55,18 @@ class Facility(Record):
         return self.name
 
     def entry(self) -> yf.Facility:
-        return yf.Facility(**{field: getattr(self, field) for field in self.editable})
+        return self.as_part(yf.Facility)
+
+    @property
+    def process(self) -> Process:
+        return process_of(self.source_category)
+
+    def problems(self) -> Iterable[Problem]:
+        yield from check_facility(self.entry())
+        saved = Facility.objects.filter(pk=self.pk, years__isnull=False).first()
+        if saved and saved.process is not self.process:
+            message = "A facility that has years cannot change between lead and zinc."
+            yield Problem("source_category", message)
 
 
 class ReportingYear(Record):
@@ -53,10 +76,10 @@ class ReportingYear(Record):
         validators=[MinValueValidator(tables.FIRST_YEAR), MaxValueValidator(tables.LAST_YEAR)],
     )
     capacity_short_tons = ExactField(
-        "Lead production capacity, short tons a year",
+        "Production capacity, short tons a year",
         null=True,
         blank=True,
-        help_text="Of the whole facility (98.186).",
+        help_text="Of the whole facility.",
     )
     due_date = models.DateField(
         null=True, blank=True, help_text="Leave this empty to use the federal date."
@@ -90,9 +113,7 @@ class ReportingYear(Record):
 
     @property
     def due(self) -> tables.DueDate:
-        if self.due_date:
-            return tables.DueDate(self.due_date, "set by the facility", "verified")
-        return tables.due_date(self.year)
+        return programmes()[FEDERAL].due_date(self.year, self.due_date)
 
     def entry(self, as_of: date | None = None, **parts: Any) -> yf.YearFile:
         return yf.YearFile(

@@ -1,26 +1,33 @@
 from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from typing import Any
 
 from django.db import models
 from django.db.models.functions import Lower
 
 from smeltledger.facilities import triggers
-from smeltledger.facilities.fields import ExactField, in_range, one_of, printable, tidy_code
+from smeltledger.facilities.fields import in_range, one_of, printable
 from smeltledger.facilities.models.base import (
     Line,
     MonthlyEntry,
     SetupRecord,
     YearRecord,
+    code_field,
+    long_text,
+    month_choices,
+    optional_count,
+    optional_number,
+    question,
     short_text,
 )
 from smeltledger.methods import terms, validation
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.measures import HOURS, measures_of
+from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.validation import Problem
 
 
-def unit_kinds() -> Mapping[str, Mapping[str, str]]:
-    return {"Smelting furnaces": terms.FURNACE_KINDS, "Other units": terms.COMBUSTION_KINDS}
+def unit_kinds() -> Mapping[str, str]:
+    return terms.UNIT_KINDS
 
 
 def co2_methods() -> Mapping[str, str]:
@@ -28,12 +35,7 @@ def co2_methods() -> Mapping[str, str]:
 
 
 class Unit(SetupRecord):
-    code = models.CharField(
-        "Unit ID",
-        max_length=yf.CODE_LENGTH,
-        validators=[tidy_code],
-        help_text="As it is reported to EPA, such as BF-1.",
-    )
+    code = code_field("Unit ID", "As it is reported to EPA, such as BF-1.")
     description = short_text("Description")
     kind = models.CharField("Type of unit", max_length=30, choices=unit_kinds)
     co2_method = models.CharField(
@@ -41,30 +43,59 @@ class Unit(SetupRecord):
         max_length=20,
         choices=co2_methods,
         help_text=(
-            "A smelting furnace uses the carbon mass balance or CEMS (98.183). "
+            "A furnace or kiln uses the carbon mass balance or CEMS. "
             "Any other unit uses fuel use or CEMS."
         ),
     )
-    max_heat_input_mmbtu_hr = ExactField(
-        "Maximum rated heat input, mmBtu/hr",
-        null=True,
-        blank=True,
-        help_text="For a group, that of its largest unit.",
+    max_heat_input_mmbtu_hr = optional_number(
+        "Maximum rated heat input, mmBtu/hr", "For a group or pipe, that of its largest unit."
     )
-    capacity_short_tons = ExactField(
-        "Lead production capacity, short tons a year",
+    capacity_short_tons = optional_number("Production capacity, short tons a year")
+    unit_count = optional_count("Number of units")
+    total_heat_input_mmbtu_hr = optional_number(
+        "Summed rated heat input, mmBtu/hr", "Leave out units under 10 mmBtu/hr."
+    )
+    stack = models.ForeignKey(
+        "self",
+        models.PROTECT,
         null=True,
         blank=True,
-        help_text="For smelting furnaces only.",
+        related_name="members",
+        verbose_name="Common stack that it vents to",
+    )
+    filed_under_c = models.BooleanField(
+        "File this stack under subpart C",
+        default=False,
+        blank=True,
+        help_text="At a lead plant only. Either way its CO₂ is counted once.",
+    )
+    exemption = models.CharField(
+        "Exempt as",
+        max_length=20,
+        blank=True,
+        choices=terms.EXEMPTIONS,
+        help_text="98.30. A generator run for peak shaving is not an emergency generator.",
+    )
+    cems_first_month = models.PositiveSmallIntegerField(
+        "Month from which a CEMS took over",
+        null=True,
+        blank=True,
+        choices=month_choices(MONTHS[1:]),
+        help_text="Only for a change during the year.",
+    )
+    method_change_reason = long_text(
+        "Why a method changed during the year", "For a change to CEMS or of a fuel's tier."
     )
 
     editable = (
-        *("code", "description", "kind", "co2_method"),
-        *("max_heat_input_mmbtu_hr", "capacity_short_tons"),
+        *("code", "description", "kind", "co2_method", "max_heat_input_mmbtu_hr"),
+        *("capacity_short_tons", "unit_count", "total_heat_input_mmbtu_hr", "stack"),
+        *("filed_under_c", "exemption", "cems_first_month", "method_change_reason"),
     )
     identity = ("code",)
+    # A unit is itself the line of its operating hours.
     measure = HOURS
-    """A unit is itself the line of its operating hours."""
+    span = MONTHS
 
     class Meta:
         ordering = ["id"]
@@ -73,8 +104,9 @@ class Unit(SetupRecord):
             one_of("co2_method", terms.CO2_METHODS),
             in_range("max_heat_input_mmbtu_hr"),
             in_range("capacity_short_tons"),
+            in_range("total_heat_input_mmbtu_hr"),
         ]
-        triggers = [*triggers.year_record(), triggers.never_deleted()]
+        triggers = triggers.setup_record(stack="facilities_unit")
 
     def __str__(self) -> str:
         return self.code
@@ -83,12 +115,23 @@ class Unit(SetupRecord):
     def is_furnace(self) -> bool:
         return self.kind in terms.FURNACE_KINDS
 
+    @property
+    def monitored_months(self) -> range:
+        """By its own CEMS or its stack's."""
+        return (self.stack or self).entry().monitored_months
+
+    @property
+    def has_cems(self) -> bool:
+        return bool(self.monitored_months) and not self.stack_id
+
     def entry(self, **parts: Any) -> yf.Unit:
-        fields = {field: getattr(self, field) for field in self.editable[1:]}
-        return yf.Unit(id=self.code, **fields, **parts)
+        return self.as_part(yf.Unit, **parts)
 
     def problems(self) -> Iterable[Problem]:
-        return validation.check_unit(self.entry())
+        stack = self.stack.entry() if self.stack and self.stack_id != self.pk else None
+        yield from validation.check_unit(self.entry(), self.year.facility.process, stack)
+        if self.stack and self.stack.archived and not self.archived:
+            yield Problem("stack", "A stack that a unit vents to cannot be archived.")
 
 
 class MonthlyHours(MonthlyEntry):
@@ -98,17 +141,50 @@ class MonthlyHours(MonthlyEntry):
         verbose_name = verbose_name_plural = "operating hours"
         triggers = triggers.year_record(line="facilities_unit")
 
-    def problems(self) -> Iterable[Problem]:
-        return validation.check_hours(self.entry(), self.year.year)
+
+class Tier4Answers(SetupRecord):
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="tier4_answers")
+    solid_primary_fuel = question(
+        "Is its primary fuel solid fossil fuel or municipal waste?", "98.33(b)(4)(ii)(B)"
+    )
+    waste_over_600_tons_a_day = question(
+        "Can it burn over 600 tons of municipal waste a day?",
+        "(ii)(A). A rated heat input over 250 mmBtu/hr counts too, and is taken from the set-up.",
+    )
+    over_1000_hours = question("Has it run over 1,000 hours in any year since 2005?", "(ii)(C)")
+    monitors_required = question(
+        "Does it have a CEMS that a rule or its permit requires?", "(ii)(D). For any gas or flow."
+    )
+    monitors_certified = question(
+        "Is a gas or flow monitor certified under Part 75, Part 60 or a state program?", "(ii)(E)"
+    )
+    periodic_qa_required = question(
+        "Does a rule or its permit require periodic QA of that monitor?", "(ii)(F)"
+    )
+    co2_and_flow_monitors = question(
+        "Does it have both a CO₂ and a flow monitor, each so certified and tested?",
+        "(iii). This decides for a unit at or below those sizes.",
+    )
+
+    editable = ("unit", *yf.Tier4Answers.__struct_fields__)
+    fixed = identity = ("unit",)
+    is_settings = True
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = verbose_name_plural = "answers on whether a CEMS is mandatory"
+        constraints = [models.UniqueConstraint(fields=["unit"], name="answers_once_per_unit")]
+        triggers = triggers.setup_record(unit="facilities_unit")
+
+    def __str__(self) -> str:
+        return f"CEMS questions for {self.unit}"
+
+    def entry(self) -> yf.Tier4Answers:
+        return self.as_part(yf.Tier4Answers)
 
 
 class Product(Line):
-    product = models.CharField(
-        "Lead product",
-        max_length=yf.CODE_LENGTH,
-        validators=[tidy_code],
-        help_text="Such as soft lead or hard lead.",
-    )
+    product = code_field("Product", "Such as soft lead or zinc oxide.")
 
     editable = ("unit", "product", "measure")
     fixed = ("unit",)
@@ -120,19 +196,19 @@ class Product(Line):
             models.UniqueConstraint("unit", Lower("product"), name="product_once_per_unit"),
             one_of("measure", measures_of("solid")),
         ]
-        triggers = [*triggers.year_record(unit="facilities_unit"), triggers.never_deleted()]
+        triggers = triggers.setup_record(unit="facilities_unit")
 
     @property
     def name(self) -> str:
         return self.product
 
     def entry(self, **parts: Any) -> yf.Production:
-        return yf.Production(product=self.product, unit=cast(Any, self.measure), **parts)
+        return self.as_part(yf.Production, **parts)
 
     def problems(self) -> Iterable[Problem]:
         yield from validation.check_production(self.entry())
         if not (self.archived or self.unit.is_furnace):
-            yield Problem("unit_id", "Only a smelting furnace has lead products.")
+            yield Problem("unit_id", "Only a furnace or kiln has products.")
 
 
 class MonthlyProduction(MonthlyEntry):
@@ -153,10 +229,16 @@ class Evidence(YearRecord):
     class Meta:
         ordering = ["id"]
         verbose_name = "document"
-        triggers = [*triggers.year_record(), triggers.never_deleted()]
+        triggers = triggers.setup_record()
 
     def __str__(self) -> str:
         return self.name
 
-    def entry(self) -> yf.Document:
+    def reference(self) -> yf.Document:
         return yf.Document(name=self.name, sha256=self.sha256)
+
+
+def document_field(label: str) -> "models.ForeignKey[Any, Evidence | None]":
+    return models.ForeignKey(
+        Evidence, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=label
+    )

@@ -9,14 +9,14 @@ def check_rule_values(sheet: Worksheet) -> None:
         if value.status == "recalled":
             amount = f"{value.value} {value.unit}".strip()
             message = (
-                f"{value.label}, {amount}, is unconfirmed for {sheet.year}. Check it against "
+                f"{value.label}, {amount}, is unconfirmed for {sheet.rules_year}. Check it against "
                 "the rule as it stood in that year."
             )
             sheet.finding("warning", "unconfirmed_value", message, value.citation)
     for key in sorted({use.fuel for unit in sheet.file.units for use in unit.fuels}):
-        if tables.fuels(sheet.year)[key].c2_unconfirmed:
+        if (fuel := tables.fuels(sheet.rules_year).get(key)) and fuel.c2_unconfirmed:
             message = (
                 f"Which CH₄ and N₂O factors, if any, {tables.fuel_names()[key]} had in "
-                f"{sheet.year} is unconfirmed. Check the rule as it stood in that year."
+                f"{sheet.rules_year} is unconfirmed. Check the rule as it stood in that year."
             )
             sheet.finding("warning", "unconfirmed_value", message, "Table C-2 to subpart C")

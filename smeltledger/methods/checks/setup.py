@@ -4,64 +4,113 @@ from smeltledger.methods import yearfile as yf
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet
 
-CAPACITY_CITATION = "98.186(a)(2), (b)(3)"
+
+def _field(unit: yf.Unit, name: str) -> Place:
+    return Place(record="unit", unit_id=unit.id, field=name)
 
 
-def check_year(sheet: Worksheet) -> None:
-    file = sheet.file
-    if not file.units:
+def check_year(sheet: Worksheet) -> bool:
+    """Returns whether the year has anything to calculate."""
+    file, process = sheet.file, sheet.process
+    counted = [unit for unit in file.units if not unit.exemption]
+    if not counted:
         message = "This year has no units. Add the furnaces and the other combustion units."
-        sheet.finding("error", "no_units", message, "98.182", Place(record="unit"))
-    elif not any(unit.is_furnace for unit in file.units):
-        message = "This year has no smelting furnace, so it reports combustion only."
-        sheet.finding("warning", "no_furnace", message, "98.182(a)", Place(record="unit"))
+        sheet.finding("error", "no_units", message, sheet.clauses["gases"], Place(record="unit"))
+    elif not any(unit.is_furnace for unit in counted):
+        message = f"This year has no {process.unit_noun}, so it reports combustion only."
+        sheet.finding(
+            "warning", "no_furnace", message, sheet.clauses["gases"], Place(record="unit")
+        )
     elif file.capacity_short_tons is None:
-        message = "The report needs the facility's annual lead production capacity."
+        message = f"The report needs the facility's annual {process.metal} production capacity."
         place = Place(record="year", field="capacity_short_tons")
-        sheet.finding("warning", "missing_capacity", message, CAPACITY_CITATION, place)
+        sheet.finding("warning", "missing_capacity", message, sheet.clauses["capacity"], place)
+    for each in file.archived:
+        message = (
+            f"The {each.record} {each.name} is archived, so its entries are in no figure. If they "
+            "are real, restore it; what has shut down takes 0 for its remaining months."
+        )
+        sheet.finding("warning", "archived_entries", message, "98.3(g)(2)", Place(record="unit"))
     if sheet.months_ended < 12:
         message = f"{sheet.year} is not over. The figures cover the months entered so far."
         sheet.finding("notice", "year_in_progress", message, "98.3(b)")
+    return bool(counted)
 
 
-def check_unit(sheet: Worksheet, unit: yf.Unit) -> bool:
-    """Returns whether the unit is set up so that all of its emissions can be calculated."""
-
-    def field(name: str) -> Place:
-        return Place(record="unit", unit_id=unit.id, field=name)
-
-    if unit.co2_method == "mass_balance" and unit.capacity_short_tons is None:
-        message = f"The report needs the annual lead production capacity of {unit.id}."
-        place = field("capacity_short_tons")
-        sheet.finding("warning", "missing_capacity", message, "98.186(b)(3)", place)
-    if unit.fuels and unit.max_heat_input_mmbtu_hr is None:
+def _check_elements(sheet: Worksheet, unit: yf.Unit) -> None:
+    per_unit = unit.co2_method == "mass_balance" or sheet.process.subpart == "GG"
+    if unit.is_furnace and per_unit and unit.capacity_short_tons is None:
+        message = (
+            f"The report needs the annual {sheet.process.metal} production capacity of {unit.id}."
+        )
+        place = _field(unit, "capacity_short_tons")
+        sheet.finding("warning", "missing_capacity", message, sheet.clauses["capacity"], place)
+    if unit.fuels and unit.max_heat_input_mmbtu_hr is None and unit.kind != "common_stack":
         message = f"The report needs the maximum rated heat input of {unit.id}."
-        place = field("max_heat_input_mmbtu_hr")
+        place = _field(unit, "max_heat_input_mmbtu_hr")
         sheet.finding("warning", "missing_heat_input", message, "98.36(b)", place)
-    if unit.co2_method != "mass_balance" and any(charge.months for charge in unit.charges):
-        message = (
-            f"The masses of {unit.id} are kept but not counted: it is not on the mass balance."
-        )
-        sheet.finding("notice", "records_unused", message, "98.183(b)", field("co2_method"))
-    if unit.co2_method != "cems" and unit.cems and unit.cems.quarters:
-        message = f"The CEMS totals of {unit.id} are kept but not counted: its method is not CEMS."
-        sheet.finding("notice", "records_unused", message, "98.183(b)", field("co2_method"))
 
-    whole = True
-    if unit.is_furnace and unit.co2_method == "fuel":
+
+def _check_unused(sheet: Worksheet, unit: yf.Unit, monitored: range) -> None:
+    place, citation = _field(unit, "co2_method"), sheet.clauses["method"]
+    dust = {material.id for material in sheet.file.materials if material.eaf_dust}
+    balanced = range(1, monitored.start if unit.co2_method == "mass_balance" else 1)
+    if any(
+        m.month not in balanced for c in unit.charges if c.material not in dust for m in c.months
+    ):
+        message = f"Masses of {unit.id} are kept but not counted for months off the mass balance."
+        sheet.finding("notice", "records_unused", message, citation, place)
+    if unit.cems and (unit.cems.quarters or unit.cems.hours) and (unit.stack or not monitored):
+        reason = f"it vents to {unit.stack}" if unit.stack else "its method is not CEMS"
+        message = f"The CEMS data of {unit.id} are kept but not counted: {reason}."
+        sheet.finding("notice", "records_unused", message, citation, place)
+
+
+def _check_stack(sheet: Worksheet, unit: yf.Unit, stack: yf.Unit, monitored: range) -> None:
+    if monitored.start == 1 and unit.co2_method != "cems":
+        method = "the mass balance" if unit.co2_method == "mass_balance" else "fuel use"
         message = (
-            f"{unit.id} is a smelting furnace, so its process CO₂ must be reported. Set its "
-            "method to the carbon mass balance or CEMS."
+            f"{unit.id} vents to the monitored stack {stack.id}, so it cannot use {method}. Its "
+            "CO₂ is counted once, in the stack's. Set its method to CEMS."
         )
-        sheet.finding("error", "missing_process_method", message, "98.183", field("co2_method"))
+        citation = sheet.clauses["shared_stack"] if unit.is_furnace else "98.33(b)(6)"
+        sheet.finding(
+            "error", "shares_monitored_stack", message, citation, _field(unit, "co2_method")
+        )
+
+
+def check_unit(sheet: Worksheet, unit: yf.Unit, monitored: range, stack: yf.Unit | None) -> bool:
+    """Returns whether the unit is set up so that all of its emissions can be calculated."""
+    _check_elements(sheet, unit)
+    _check_unused(sheet, unit, monitored)
+    if stack:
+        _check_stack(sheet, unit, stack, monitored)
+    whole = True
+    if (
+        unit.is_furnace
+        and unit.co2_method != "mass_balance"
+        and monitored.start > sheet.covered.start
+    ):
+        months = " before its CEMS took over" if monitored else ""
+        message = (
+            f"The process CO₂ of {unit.id} must be reported{months}. Set its method to the carbon "
+            f"mass balance{'' if monitored else ' or CEMS'}."
+        )
+        place = _field(unit, "co2_method")
+        sheet.finding("error", "missing_process_method", message, sheet.clauses["method"], place)
         whole = False
-    if not unit.fuels:
-        place = Place(record="fuel", unit_id=unit.id)
-        if not unit.is_furnace:
-            message = f"{unit.id} is a combustion unit with no fuel. Add what it burns."
-            sheet.finding("error", "missing_fuel", message, "98.182(d)", place)
-            whole = False
-        elif unit.max_heat_input_mmbtu_hr:
-            message = f"{unit.id} has a rated heat input but no fuel. Add what it burns."
-            sheet.finding("warning", "furnace_without_fuel", message, "98.182(b), (c)", place)
+    if (
+        unit.fuels
+        or unit.kind == "common_stack"
+        or (stack and stack.fuels and monitored.start == 1)
+    ):
+        return whole
+    place = Place(record="fuel", unit_id=unit.id)
+    if not unit.is_furnace:
+        message = f"{unit.id} is a combustion unit with no fuel. Add what it burns."
+        sheet.finding("error", "missing_fuel", message, sheet.clauses["gases"], place)
+        return False
+    if unit.max_heat_input_mmbtu_hr:
+        message = f"{unit.id} has a rated heat input but no fuel. Add what it burns."
+        sheet.finding("warning", "furnace_without_fuel", message, sheet.clauses["gases"], place)
     return whole

@@ -1,48 +1,141 @@
-"""Whether a unit's fuels may be calculated the way they are, 98.33(b) and (e)."""
+"""Whether a fuel may be calculated and sampled the way it is, 98.33(b) and 98.34."""
 
 from fractions import Fraction
 
-from smeltledger.methods import tables
-from smeltledger.methods import yearfile as yf
-from smeltledger.methods.subpart_c import BY_BILL, Heat, heat_share_percent, waste_share_percent
+from msgspec.structs import replace
+
+from smeltledger.methods import fuel_samples, tables, terms
+from smeltledger.methods.firing import Firing
+from smeltledger.methods.heat import Heat, share_percent, waste_is_minor
+from smeltledger.methods.periods import add_months, name_months
 from smeltledger.methods.worksheet import Worksheet
 
+_DISTILLATES = ("distillate_1", "distillate_2", "distillate_4")
 
-def _tier1_at_any_size(year: int, heat: Heat, heats: list[Heat]) -> bool:
-    """98.33(b)(1)(iii), (v), (vii) and (viii)."""
-    waste_limit = Fraction(tables.parameter("waste_share_limit_percent", year).value)
-    minor = tables.optional_parameter("tier1_minor_fuel_percent", year)
+
+def _exempt_from_tier2(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
+    """98.33(b)(1)(ii), (v) and (vii): Tier 1 at any size, even where heat values are sampled."""
+    firing = heat.firing
     return (
-        heat.fuel.biomass == "yes"
-        or heat.measure in BY_BILL
-        or (heat.fuel.biomass == "partly" and waste_share_percent(heats) <= waste_limit)
-        or (minor is not None and heat_share_percent([heat], heats) < Fraction(minor.value))
+        firing.dimension == "energy"
+        or (firing.use.fuel == "msw" and firing.unit.kind != "boiler")
+        or (firing.biomass == "partly" and waste_is_minor(sheet, heats))
     )
 
 
-def check_tiers(sheet: Worksheet, unit: yf.Unit, heats: list[Heat]) -> bool:
-    """Returns whether every fuel's figure stands."""
-    findings_before = len(sheet.findings)
-    limit = tables.parameter("tier1_size_limit_mmbtu_hr", sheet.year)
-    large = (unit.max_heat_input_mmbtu_hr or 0) > limit.value
-    for heat in heats:
-        if not heat.mmbtu.value:
-            continue
-        if unit.co2_method == "cems":
-            if heat.fuel.biomass != "no":
-                message = (
-                    f"The CEMS total of {unit.id} includes biogenic CO₂ from {heat.name}, which "
-                    "this version does not separate. It is all counted as fossil."
-                )
-                sheet.finding("error", "biogenic_not_separated", message, "98.33(e)", heat.place)
-        elif large and not _tier1_at_any_size(sheet.year, heat, heats):
+def _tier1_at_any_size(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
+    """Those, and 98.33(b)(1)(iii) for biomass and (viii) for a minor fuel."""
+    minor = tables.optional_parameter("tier1_minor_fuel_percent", sheet.rules_year)
+    same_fuel = [other for other in heats if other.firing.use.key == heat.firing.use.key]
+    return (
+        _exempt_from_tier2(sheet, heat, heats)
+        or heat.firing.biomass == "yes"
+        or (minor is not None and share_percent(same_fuel, heats) < Fraction(minor.value))
+    )
+
+
+def _covered(firing: Firing, first_month: int, last_month: int) -> list[int]:
+    return [month for month in firing.burning if first_month <= month <= last_month]
+
+
+def _hhv_is_sampled(firing: Firing) -> bool:
+    """At or above the frequency of 98.34(a), in every month that the fuel burned."""
+    most = fuel_samples.required_frequency(firing, 2).months or 12
+    runs = [_covered(firing, s.first_month, s.last_month) for s in firing.use.samples if s.hhv]
+    return {month for run in runs if len(run) <= most for month in run} == {*firing.burning}
+
+
+def _objection(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> tuple[str, str] | None:
+    """Why the tier is not allowed and the way out, with the clause."""
+    firing, key, tier = heat.firing, heat.firing.use.fuel, heat.firing.tier
+    limit = sheet.parameter("tier1_size_limit_mmbtu_hr").value
+    large = (firing.unit.max_heat_input_mmbtu_hr or 0) > limit
+    if tier == 4:
+        return (
+            None
+            if firing.monitored
+            else ("its unit has no CEMS. Choose another tier.", "98.33(b)(4)")
+        )
+    if key == "msw" and (tier == 3 or (tier == 2 and firing.dimension != "steam")):
+        return (
+            "municipal waste takes Tier 1, or Tier 2 from the steam raised.",
+            "98.33(b)(2), (b)(3)",
+        )
+    if tier == 3:
+        return None
+    if firing.fuel is None and not heat.blend:
+        return f"it is not in Table C-1 of {sheet.rules_year}. Use Tier 3.", "98.33(b)(3)"
+    if tier == 2 and heat.blend and 0 < heat.blend.listed_percent < 100:
+        return "part of the blend is not in Table C-1. Use Tier 1 or Tier 3.", "98.34(a)(3)"
+    if tier == 1 and _hhv_is_sampled(firing) and not _exempt_from_tier2(sheet, heat, heats):
+        return "its heat value is sampled routinely. Use Tier 2.", "98.33(b)(1)(iv)"
+    if not large or _tier1_at_any_size(sheet, heat, heats):
+        return None
+    tier2_at_any_size = key in ("natural_gas", "msw", *_DISTILLATES)
+    if tier == 2 and tier2_at_any_size:
+        return None
+    way_out = "Use Tier 2" if tier2_at_any_size else "Use Tier 3"
+    if key == "natural_gas":
+        way_out += ", or enter it from the bills in therms or mmBtu"
+    return f"its unit is rated over {limit} mmBtu/hr. {way_out}.", f"98.33(b)({tier})"
+
+
+def _check_sampling(sheet: Worksheet, firing: Firing) -> None:
+    frequency = fuel_samples.required_frequency(firing, firing.tier)
+    citation = "98.34(a)(2)" if firing.tier == 2 else "98.34(b)(3)"
+    place = replace(firing.place, record="fuel_sample")
+    for number, sample in enumerate(firing.use.samples, 1):
+        months = _covered(firing, sample.first_month, sample.last_month)
+        if frequency.months and len(months) > frequency.months:
             message = (
-                f"{unit.id} is rated over {limit.value} mmBtu/hr, so {heat.name} may not be "
-                "calculated by Tier 1. "
+                f"One sample of {firing.subject} stands for {name_months(months)}, but it must be "
+                f"sampled {frequency.words}. Shorten the sample's period; the rest is substituted."
             )
-            if heat.fuel.key == "natural_gas":
-                message += "Enter it from the bills, in therms or mmBtu."
-            else:
-                message += "It needs a higher tier; this version offers only CEMS."
-            sheet.finding("error", "tier_not_allowed", message, "98.33(b)(1)", heat.place)
-    return len(sheet.findings) == findings_before
+            sheet.finding(
+                "warning", "sampling_too_rare", message, citation, replace(place, number=number)
+            )
+            return
+    dates = sorted(sample.date for sample in firing.use.samples if sample.date)
+    all_dated = 1 < len(dates) == len(firing.use.samples)
+    if (
+        firing.use.fuel == "natural_gas"
+        and len(dates) == 2
+        and all_dated
+        and dates[1] < add_months(dates[0], 4)
+    ):
+        message = f"The two samples of {firing.subject} are less than four months apart."
+        sheet.finding("warning", "sampling_too_rare", message, citation, replace(place, number=2))
+
+
+def check_tier(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
+    """Returns whether the fuel's figures stand."""
+    firing, use = heat.firing, heat.firing.use
+    place = replace(firing.place, field="tier")
+    if not firing.burning:
+        return True
+    if firing.monitored and use.tier not in (None, 4) and firing.span == use.span:
+        message = (
+            f"{firing.subject} is set to Tier {use.tier}, but the CEMS measures its CO₂, so "
+            "Tier 4 is used. Clear the tier to agree."
+        )
+        sheet.finding("warning", "tier_overridden", message, "98.33(b)(6)", place)
+    if firing.fuel is None and use.fuel not in terms.OWN_FUELS and firing.tier > 2:
+        message = (
+            f"{firing.subject} is not in Table C-1 of {sheet.rules_year}, so it has no CH₄, N₂O or "
+            "biogenic CO₂ here."
+        )
+        sheet.finding("warning", "fuel_not_in_table", message, "98.33(c)", place)
+    if objection := _objection(sheet, heat, heats):
+        message = f"{firing.subject} may not be calculated by Tier {firing.tier}: {objection[0]}"
+        sheet.finding("error", "tier_not_allowed", message, objection[1], place)
+        return False
+    if firing.tier in (2, 3) and firing.dimension != "steam":
+        _check_sampling(sheet, firing)
+        if use.averaging == "plain" and fuel_samples.must_weight(sheet, firing):
+            message = (
+                f"{firing.subject} is sampled monthly in a unit of 100 mmBtu/hr or more, so its "
+                "results must be weighted. They are; change the setting to agree."
+            )
+            at = replace(place, field="averaging")
+            sheet.finding("warning", "averaging_not_allowed", message, "98.33(a)(2)(ii)", at)
+    return True

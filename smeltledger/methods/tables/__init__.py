@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 FIRST_YEAR = 2010
 LAST_YEAR = 2100
-_FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parent
 
 Row = dict[str, str]
 
@@ -50,7 +50,7 @@ class DueDate(NamedTuple):
 
 @cache
 def _rows(table: str) -> list[Row]:
-    with (_FOLDER / f"{table}.csv").open(encoding="utf-8", newline="") as file:
+    with (FOLDER / f"{table}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -139,6 +139,6 @@ def due_date(year: int) -> DueDate:
 def version() -> str:
     """Changes whenever any table does."""
     digest = hashlib.sha256()
-    for path in sorted(_FOLDER.glob("*.csv")):
+    for path in sorted([*FOLDER.glob("*.csv"), *FOLDER.glob("*.toml")]):
         digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:12]

@@ -14,13 +14,18 @@ from smeltledger.emissions import results
 from smeltledger.facilities.access import Scope
 from smeltledger.facilities.models import Facility, ReportingYear, Role, User
 from smeltledger.facilities.writing import Actor
+from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.web import links
 
 _YEAR_TABS = {
     "overview": "Overview",
     "entry": "Monthly entry",
     "carbon": "Carbon results",
+    "samples": "Fuel samples",
+    "cems": "CEMS",
     "emissions": "Emissions",
+    "general": "General",
+    "monitoring": "Monitoring",
     "reports": "Reports",
     "audit": "Audit trail",
     "setup": "Set-up",
@@ -89,6 +94,7 @@ class Page(View):
             "tabs": tabs,
             "facility": facility,
             "year": year,
+            "process": facility.process,
             "years": facility.years.filter(archived=False),
             "archived": archived,
             "can_edit": role.covers(Role.EDITOR) and not archived,
@@ -108,17 +114,27 @@ class Page(View):
 class LivePage(Page):
     """A page of figures. It asks again for its live part, which is sent only if it has changed."""
 
+    by_programme = False
+    """Whether the page can be shown under a state's programme."""
+
     def context(self, latest: results.Latest) -> dict[str, Any]:
         return {}
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        latest = results.latest(self.year)
+        chosen = request.GET.get("programme") if self.by_programme else None
+        try:
+            latest = results.latest(self.year, chosen or FEDERAL)
+        except ProgrammeNotChosen:
+            return self.go(request.path)
         if self.is_htmx and request.GET.get("shown") == latest.stamp:
             return HttpResponse(status=204)
+        context = self.context(latest)
         return self.show(
             latest=latest,
             result=latest.result,
             figures=latest.figures,
             working_url=links.year_url("working", self.year),
-            **self.context(latest),
+            chosen_programme=chosen,
+            programmes={key: programmes()[key] for key in latest.programmes if self.by_programme},
+            **context,
         )

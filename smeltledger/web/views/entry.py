@@ -1,6 +1,7 @@
 """Monthly entry: the grid, the saves that its script makes, and one cell's own form."""
 
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import msgspec
@@ -44,9 +45,11 @@ class Entry(LivePage):
         totals = {unit.id: unit.totals for unit in (latest.result.units if latest.result else [])}
         if self.is_htmx:
             self.template = "year/_entry_live.html"
+        rows = [asdict(row) for row in grid.rows()] if self.is_htmx else []
         return {
             "sections": [(section, totals.get(section.unit.code)) for section in grid.units],
             "months": MONTHS,
+            "fresh_rows": rows,
         }
 
 
@@ -61,32 +64,41 @@ class Typed(msgspec.Struct):
 class SaveCells(Page):
     """All of a paste is saved, or none of it."""
 
-    def _cells(self, typed: list[Typed]) -> list[monthly.Cell]:
-        year = Records(self.year.pk)
-        targets = {
-            links.cell_id(kind, line, month): (kind, line, month)
-            for kind in SERIES.values()
-            for line in year.lines(kind)
-            for month in MONTHS
-        }
-        cells: list[monthly.Cell] = []
-        problems: list[monthly.RowProblem] = []
-        for row, each in enumerate(typed):
-            try:
-                if each.id not in targets:
-                    raise ValidationError("This row is no longer in the set-up. Reload the page.")
-                kind, line, month = targets[each.id]
+    def _cell(self, year: Records, each: Typed) -> monthly.Cell:
+        for kind in SERIES.values():
+            for line, month in product(year.lines(kind), MONTHS):
+                if links.cell_id(kind, line, month) != each.id:
+                    continue
+                if each.measure != line.measure:
+                    raise ValidationError(
+                        "Someone has changed this row's unit of measure. Reload the page."
+                    )
                 quantity = read_number(each.value)
+                # Typing over an estimate gives a better estimate, until the user says otherwise.
+                old = [e for e in year.entries(line) if e.month == month and quantity is not None]
+                estimate = (
+                    (old[0].substitute_method, old[0].substitute_hours) if old else (None, None)
+                )
+                return monthly.Cell(
+                    kind.entry_model,
+                    line,
+                    month,
+                    quantity,
+                    each.measure,
+                    estimate[0],
+                    estimate[1],
+                    each.seen,
+                )
+        raise ValidationError("This row is no longer in the set-up. Reload the page.")
+
+    def _cells(self, typed: list[Typed]) -> list[monthly.Cell | ValidationError]:
+        year = Records(self.year.pk)
+        cells: list[monthly.Cell | ValidationError] = []
+        for each in typed:
+            try:
+                cells.append(self._cell(year, each))
             except ValidationError as error:
-                problems += monthly.row_problems(row, error)
-                continue
-            # Typing over an estimate gives a better estimate, until the user says otherwise.
-            methods = [e.substitute_method for e in year.entries(line) if e.month == month]
-            method = methods[0] if methods and quantity is not None else None
-            values = (month, quantity, each.measure, method, each.seen)
-            cells.append(monthly.Cell(kind.entry_model, line, *values))
-        if problems:
-            raise monthly.RowsRefused(problems)
+                cells.append(error)
         return cells
 
     def get(self, request: HttpRequest) -> HttpResponse:
@@ -122,6 +134,8 @@ class Cell(Page):
         entry = kind.entry_model.objects.filter(line=line, month=month).first()
         initial = {field: getattr(entry, field) for field in entry.editable} if entry else {}
         initial = {"measure": line.measure, "seen": monthly.stamp(entry), **initial}
+        if "typed" in request.GET:
+            initial |= {"quantity": request.GET["typed"], "measure": line.measure}
         form = CellForm(*self.bound(), initial=initial)
         form.fields["measure"].choices = measure_options(convertible_to(line.measure))  # type: ignore[attr-defined]
         cell_id = links.cell_id(kind, line, month)

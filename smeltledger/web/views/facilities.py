@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -25,15 +25,10 @@ class YearLine(NamedTuple):
     past: bool
 
 
-def _with_results(years: QuerySet[ReportingYear]) -> QuerySet[ReportingYear]:
-    return years.select_related("stored_result").defer("stored_result__data")
-
-
 def _lines(years: Iterable[ReportingYear]) -> list[YearLine]:
     lines, today = [], timezone.localdate()
     for year in years:
-        stored = getattr(year, "stored_result", None)
-        current = stored if stored and results.is_current(stored, year.revision) else None
+        current = results.current_result(year)
         line = YearLine(
             year=year,
             url=links.year_url("overview", year),
@@ -50,7 +45,9 @@ class Facilities(Page):
     template = "facilities/list.html"
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        years = Prefetch("years", _with_results(ReportingYear.objects.filter(archived=False)))
+        years = Prefetch(
+            "years", results.with_results(ReportingYear.objects.filter(archived=False))
+        )
         plants, archived = [], []
         for facility in access.facilities_of(self.user).prefetch_related(years):
             if facility.archived:
@@ -68,7 +65,7 @@ class OneFacility(Page):
     tab = "years"
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        lines = _lines(_with_results(self.facility.years.all()))
+        lines = _lines(results.with_results(self.facility.years.all()))
         return self.show(lines=lines, recalculating=any(line.stale for line in lines))
 
 

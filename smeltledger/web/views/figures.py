@@ -9,7 +9,20 @@ from django.utils import timezone
 
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
-from smeltledger.facilities.models import Evidence
+from smeltledger.facilities.models import (
+    EarlierTotal,
+    Evidence,
+    Instrument,
+    InstrumentEvent,
+    MonitoringPlan,
+    ParentCompany,
+    Particulars,
+    ProgrammeChoice,
+)
+from smeltledger.facilities.records import field_of
+from smeltledger.materials.models import CarbonResult, FuelSample, FuelUse
+from smeltledger.methods.periods import MONTHS
+from smeltledger.methods.result import FuelResult
 from smeltledger.reports import audit, downloads
 from smeltledger.web.links import Places
 from smeltledger.web.views.base import LivePage, Page
@@ -17,6 +30,7 @@ from smeltledger.web.views.base import LivePage, Page
 
 class Overview(LivePage):
     template = "year/overview.html"
+    by_programme = True
     tab = "overview"
 
     def context(self, latest: Latest) -> dict[str, Any]:
@@ -26,12 +40,14 @@ class Overview(LivePage):
         return {
             "to_do": [pair for pair in linked if pair[0].severity != "notice"],
             "notices": [pair for pair in linked if pair[0].severity == "notice"],
-            "days_left": (self.year.due.day - timezone.localdate()).days,
+            "days_left": latest.result
+            and (latest.result.obligation.due_date - timezone.localdate()).days,
         }
 
 
 class Emissions(LivePage):
     template = "year/emissions.html"
+    by_programme = True
     tab = "emissions"
 
 
@@ -41,17 +57,89 @@ class Carbon(LivePage):
 
     def context(self, latest: Latest) -> dict[str, Any]:
         year = Records(self.year.pk)
-        means = {each.id: each for each in (latest.result.materials if latest.result else [])}
+        result = latest.result
+        means = {each.id: each for each in (result.materials if result else [])}
+        charges = [(u.id, c) for u in (result.units if result else []) for c in u.charges]
         return {
             "materials": [
-                (each, means.get(each.code), sorted(year.results_of(each), key=lambda r: r.date))
+                {
+                    "material": each,
+                    "mean": (mean := means.get(each.code)),
+                    "results": sorted(year.under(each, CarbonResult), key=lambda r: r.date),
+                    "own_means": [
+                        (unit, c)
+                        for unit, c in charges
+                        if mean and c.material == mean.id and c.content_ref != mean.ref
+                    ],
+                }
                 for each in year.materials
             ]
         }
 
 
+class Samples(LivePage):
+    template = "year/samples.html"
+    tab = "samples"
+
+    def context(self, latest: Latest) -> dict[str, Any]:
+        year = Records(self.year.pk)
+        calculated = [
+            (u.id, f) for u in (latest.result.units if latest.result else []) for f in u.fuels
+        ]
+        return {
+            "months": MONTHS,
+            "fuels": [
+                (line, samples, [f for unit, f in calculated if _is_of(line, unit, f)])
+                for line in year.all(FuelUse)
+                if (samples := year.under(line, FuelSample)) or line.is_sampled
+            ],
+        }
+
+
+def _is_of(line: FuelUse, unit_id: str, fuel: FuelResult) -> bool:
+    same = (unit_id, fuel.fuel) == (line.unit.code, line.fuel) and line.fuel_name in ("", fuel.name)
+    return same and fuel.last_month in line.span and bool(fuel.measured)
+
+
+class General(LivePage):
+    template = "year/general.html"
+    tab = "general"
+
+    def context(self, latest: Latest) -> dict[str, Any]:
+        year = Records(self.year.pk)
+        return {
+            "particulars": year.first(Particulars),
+            "parents": year.all(ParentCompany),
+            "typed_totals": year.all(EarlierTotal),
+            "choices": year.all(ProgrammeChoice),
+        }
+
+
+class Monitoring(LivePage):
+    template = "year/monitoring.html"
+    tab = "monitoring"
+
+    def context(self, latest: Latest) -> dict[str, Any]:
+        year = Records(self.year.pk)
+        status = {each.id: each for each in (latest.result.instruments if latest.result else [])}
+        plan = year.first(MonitoringPlan)
+        return {
+            "today": timezone.localdate(),
+            "instruments": [
+                (each, status.get(each.code), year.under(each, InstrumentEvent))
+                for each in year.all(Instrument)
+            ],
+            "plan": plan,
+            "plan_parts": [
+                (field_of(MonitoringPlan, name).verbose_name, getattr(plan, name, ""))
+                for name in MonitoringPlan.editable
+            ],
+        }
+
+
 class Working(LivePage):
     template = "year/working.html"
+    by_programme = True
     tab = "emissions"
 
     def context(self, latest: Latest) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
+from django.urls import is_valid_path
 from django.views.decorators.http import require_safe
 
 
@@ -17,7 +18,11 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    lacks_slash = is_valid_path(f"{request.path_info}/") and not request.path.endswith("/")
+    if lacks_slash and request.method == "GET":
+        return HttpResponseRedirect(request.get_full_path(force_append_slash=True))
     if request.path.startswith("/api/"):
-        errors = [{"row": None, "field": None, "message": "Not found."}]
-        return JsonResponse({"detail": "Not found.", "errors": errors}, status=404)
+        message = "Not found. End the route with a slash." if lacks_slash else "Not found."
+        errors = [{"row": None, "field": None, "message": message}]
+        return JsonResponse({"detail": message, "errors": errors}, status=404)
     return render(request, "404.html", status=404)

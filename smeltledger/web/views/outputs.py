@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 
+from smeltledger.facilities.models import ProgrammeChoice
 from smeltledger.reports import audit, downloads, versions
 from smeltledger.reports.models import Report
 from smeltledger.web.views.base import Page
@@ -18,11 +19,17 @@ class Reports(Page):
     def get(self, request: HttpRequest) -> HttpResponse:
         reports = list(versions.reports_of(self.year))
         pending = any(report.status == Report.Status.PENDING for report in reports)
-        return self.show(reports=reports, pending=pending)
+        choices = ProgrammeChoice.objects.filter(year=self.year, archived=False)
+        return self.show(reports=reports, pending=pending, choices=choices)
 
     def post(self, request: HttpRequest) -> HttpResponse:
         try:
-            versions.request_report(self.actor, self.year)
+            wanted = {
+                name: str(request.POST[name])
+                for name in ("kind", "programme")
+                if name in request.POST
+            }
+            versions.request_report(self.actor, self.year, **wanted)
         except ValidationError as error:
             messages.error(request, error.messages[0])
         return self.go(request.path)

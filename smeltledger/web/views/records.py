@@ -7,19 +7,44 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.text import capfirst
 
-from smeltledger.emissions.models import CemsQuarter
-from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions.snapshot import KINDS, Records
 from smeltledger.facilities import access, evidence, records
-from smeltledger.facilities.models import Facility, Record, ReportingYear, Role, SetupRecord, Unit
+from smeltledger.facilities.models import (
+    Facility,
+    Product,
+    Record,
+    ReportingYear,
+    Role,
+    SetupRecord,
+    Unit,
+)
 from smeltledger.facilities.writing import writing_year
-from smeltledger.materials.models import CarbonResult, Charge, Material
+from smeltledger.materials.models import (
+    BlendComponent,
+    CarbonResult,
+    Charge,
+    FuelUse,
+    Material,
+    Sorbent,
+)
 from smeltledger.reports import audit
 from smeltledger.web import links
 from smeltledger.web.record_forms import RecordForm
 from smeltledger.web.views.base import Page
 
-_TABS: dict[type[Record], str] = {CarbonResult: "carbon", CemsQuarter: "entry"}
+_TABS = {
+    KINDS[kind]: tab
+    for tab, kinds in {
+        "carbon": ["carbon-results"],
+        "samples": ["fuel-samples"],
+        "cems": ["cems-quarters", "cems-settings", "tier4-answers"],
+        "general": ["particulars", "parent-companies", "earlier-totals", "programmes"],
+        "monitoring": ["instruments", "instrument-events", "monitoring-plans"],
+    }.items()
+    for kind in kinds
+}
 
 
 class Editor(Page):
@@ -38,6 +63,8 @@ class Editor(Page):
     def _archive(self, record: Record) -> HttpResponse:
         archive = self.request.POST["archived"] == "yes"
         try:
+            if archive and not self.actor.reason:
+                raise ValidationError("Say why it is archived.")
             self.save(record, {"archived": archive}, None)
         except ValidationError as error:
             messages.error(self.request, error.messages[0])
@@ -45,7 +72,7 @@ class Editor(Page):
         messages.success(self.request, f"{record} is {'archived' if archive else 'restored'}.")
         return self.go(self.back(record))
 
-    def edit(self, record: Record | None, **initial: Any) -> HttpResponse:
+    def edit(self, record: Record | None, initial: dict[str, Any] | None = None) -> HttpResponse:
         if record and "archived" in self.request.POST:
             return self._archive(record)
         year = self.scope.year if self.scope else None
@@ -57,20 +84,26 @@ class Editor(Page):
                 again = "again" in self.request.POST
                 return self.go(self.request.get_full_path() if again else self.back(saved))
         role = self.scope.role if self.scope else Role.ADMIN
-        noun = self.model._meta.verbose_name
+        noun = str(self.model._meta.verbose_name)
+        is_settings = getattr(self.model, "is_settings", False)
+        new_title = (
+            capfirst(noun) if is_settings else f"Add {'an' if noun[0] in 'aeio' else 'a'} {noun}"
+        )
         return self.show(
             form=form,
             record=record,
             noun=noun,
-            title=str(record) if record else f"Add a {noun}",
+            title=str(record) if record else new_title,
             back=self.back(record),
             read_only=not role.covers(self.writes),
-            may_archive=record and role.covers(self.archives),
-            repeats=not record and issubclass(self.model, SetupRecord),
+            may_archive=record and role.covers(self.archives) and not is_settings,
+            repeats=not record and issubclass(self.model, SetupRecord) and not is_settings,
             document=next(
                 filter(None, (getattr(record, name, None) for name in form.uploads)), None
             ),
-            new_material_url=links.new_record_url(self.year, Material, furnaces=initial.get("unit"))
+            new_material_url=links.new_record_url(
+                self.year, Material, furnaces=form["unit"].value()
+            )
             if self.model is Charge and not record
             else None,
             history=audit.describe(audit.of_record(record)[:50]) if record else None,
@@ -128,6 +161,10 @@ class EditRecord(Editor):
             return self.edit(get_object_or_404(self.model.objects.filter(year=self.year), pk=id))
         initial: dict[str, Any] = request.GET.dict()
         unit = initial.get("unit", "")
+        if self.model.is_settings and request.method == "GET":
+            own = {"unit": unit if unit.isdecimal() else 0} if self.model.identity else {}
+            if existing := self.model.objects.filter(year=self.year, **own).first():
+                return self.go(links.record_url(self.year, existing))
         materials = Material.objects.filter(year=self.year, archived=False)
         if self.model is Charge and request.method == "GET" and unit.isdecimal():
             # With no material left to choose from, the user means a new one.
@@ -136,7 +173,7 @@ class EditRecord(Editor):
         elif self.model is CarbonResult and initial.get("material", "").isdecimal():
             declared = materials.filter(pk=initial["material"]).values_list("carbon_method")
             initial["source"] = declared[0][0] if declared else ""
-        return self.edit(None, **initial | {"furnaces": request.GET.getlist("furnaces")})
+        return self.edit(None, initial | {"furnaces": request.GET.getlist("furnaces")})
 
     post = get
 
@@ -154,7 +191,10 @@ class EditRecord(Editor):
             if form:
                 self._attach(form, values)
             if record:
-                updated: SetupRecord = records.update_record(actor, record, values, _version(form))
+                relabel = bool(form and form.cleaned_data.get("relabel"))
+                updated: SetupRecord = records.update_record(
+                    actor, record, values, _version(form), relabel=relabel
+                )
                 return updated
             created = records.create_record(actor, self.year, self.model, values)
             extra = form.cleaned_data if form else {}
@@ -173,20 +213,21 @@ class Setup(Page):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         year = Records(self.year.pk)
-        archived = []
-        for model in links.KINDS.values():
-            related = [name for name in ("unit", "material") if name in model.editable]
-            rows = model.objects.filter(year=self.year, archived=True).select_related(*related)
-            archived += [(model._meta.verbose_name, row) for row in rows]
-
-        def parts(unit: Unit) -> list[Any]:
-            return [year.of_unit(unit, rows) for rows in (year.charges, year.fuels, year.products)]
-
         return self.show(
-            units=[(unit, *parts(unit)) for unit in year.units],
+            units=[
+                {
+                    "unit": unit,
+                    "charges": year.under(unit, Charge),
+                    "fuels": year.under(unit, FuelUse),
+                    "sorbents": year.under(unit, Sorbent),
+                    "products": year.under(unit, Product),
+                    "components": [c for c in year.all(BlendComponent) if c.fuel_line.unit == unit],
+                }
+                for unit in year.units
+            ],
             materials=[
-                (material, [c.unit for c in year.charges if c.material_id == material.pk])
+                (material, [charge.unit for charge in year.under(material, Charge)])
                 for material in year.materials
             ],
-            archived_records=archived,
+            archived_records=[(record._meta.verbose_name, record) for record in year.archived],
         )

@@ -1,39 +1,37 @@
-"""Subpart R, lead production: process CO2 by carbon mass balance, 98.183(b)(2)."""
+"""Process CO2 by carbon mass balance: subpart R for lead and subpart GG for zinc."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from smeltledger.methods import tables
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.carbon import CarbonContent
+from smeltledger.methods.carbon import CarbonContent, carbon_content
 from smeltledger.methods.exact import plain, round_half_up, total
+from smeltledger.methods.missing_data import note_estimates
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import MONTHS, name_months
-from smeltledger.methods.result import ChargeResult, Place
+from smeltledger.methods.result import ChargeResult, Place, Severity
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, ref, text_of
 
-R1_CITATION = "98.183(b)(2)(i)"
 
-
-def equation_r1(carbon_short_tons: Fraction) -> Fraction:
-    """Equation R-1, 98.183(b)(2)(i): t of CO2 from the sum of each mass times its carbon fraction.
+def process_co2_t(carbon_short_tons: Fraction) -> Fraction:
+    """Equations R-1, 98.183(b)(2)(i), and GG-1, 98.333(b)(1), from Σ mass × carbon fraction.
 
     2000/2205 is as the rule prints it, and not the exact 0.90718474.
     """
     return Fraction(44, 12) * Fraction(2000, 2205) * carbon_short_tons
 
 
-def equation_r2(sheet: Worksheet, figure_id: str, furnaces: Sequence[Term]) -> Term:
-    """Equation R-2, 98.183(b)(2)(ii): the sum of the furnaces' process CO2."""
+def facility_process_co2(sheet: Worksheet, figure_id: str, furnaces: Sequence[Term]) -> Term:
+    """Equations R-2, 98.183(b)(2)(ii), and GG-2, 98.333(b)(2): the sum over the furnaces."""
     return sheet.sum(
         figure_id,
-        "Process CO₂ of the mass-balance furnaces",
+        "Process CO₂ of the units on the mass balance",
         furnaces,
         "t",
-        equation="R-2",
-        citation="98.183(b)(2)(ii)",
-        formula="CO₂ = Σ E(k), over the furnaces k",
+        equation=sheet.process.total_equation,
+        citation=sheet.clauses["total"],
+        formula="CO₂ = Σ E(k), over the units k",
         places=PLACES["co2_t"],
     )
 
@@ -63,12 +61,16 @@ class _Feed:
 class MassBalance:
     co2: Term
     charges: list[ChargeResult]
-    materials_used: set[str]
+    contents_used: list[CarbonContent]
     co2_by_month: dict[int, Fraction]
     months_lacking: set[int]
 
 
-def _feed(sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonContent) -> _Feed:
+def _feed(
+    sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonContent, span: range
+) -> _Feed:
+    if any(result.unit_id == unit.id for result in content.material.carbon_results):
+        content = carbon_content(sheet, content.material, unit.id)
     scope = ref("unit", unit.id, "material", charge.material)
     mass = annual_sum(
         sheet,
@@ -78,9 +80,12 @@ def _feed(sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonCon
         entered_in=charge.unit,
         target="short_ton",
         place=Place(record="charge", unit_id=unit.id, name=charge.material),
-        citation="98.184(a)",
+        citation=sheet.clauses["mass"],
         required=not charge.excluded_reason,
+        span=span,
     )
+    if not charge.excluded_reason:
+        note_estimates(sheet, unit, scope, f"Mass of {charge.material}", charge.months, mass)
     percent = content.percent
     if charge.excluded_reason:
         # Any analysis can test an exclusion, and none is required (98.184(b)).
@@ -94,7 +99,7 @@ def _feed(sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonCon
             f"Carbon in {charge.material} charged to {unit.id}",
             mass.term.value * percent.value / 100,
             "short tons",
-            citation=R1_CITATION,
+            citation=sheet.clauses["balance"],
             formula="Annual mass × carbon content",
             arithmetic=f"{mass.term} × {percent}/100",
             inputs=[mass.term, percent],
@@ -103,7 +108,7 @@ def _feed(sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonCon
 
 
 def _counted_carbon(feed: _Feed) -> Term:
-    """The feed's term in Equation R-1."""
+    """The feed's term in the equation."""
     if feed.carbon:
         return feed.carbon
     if feed.idle:
@@ -113,24 +118,34 @@ def _counted_carbon(feed: _Feed) -> Term:
     return lacking(f"Carbon in {name}", "short tons", place, "No carbon content: not counted")
 
 
-def _excluded_carbon(feed: _Feed, year_entered: bool) -> Term | None:
-    """The larger of what the entries show and the user's own estimate for the year."""
+def _excluded_carbon(sheet: Worksheet, feed: _Feed, months_entered: int) -> Term | None:
+    """The larger of what the entries show and the user's own estimate."""
     candidates = [feed.carbon] if feed.carbon else []
     estimate = feed.charge.excluded_carbon_short_tons
-    # An estimate for a whole year cannot be held against part of a year's carbon.
-    if estimate is not None and year_entered:
+    if estimate is not None:
         label = f"Estimated carbon in {feed.charge.material}"
-        candidates.append(entered(label, estimate, "short tons", feed.mass.place))
+        term = entered(label, estimate, "short tons", feed.mass.place)
+        if sheet.months_ended < 12 and months_entered < 12:
+            # An estimate for a whole year cannot be held against part of a year's carbon.
+            term = sheet.figure(
+                f"{feed.ref}:estimate_so_far",
+                f"{label}, for the months entered",
+                term.value * months_entered / 12,
+                "short tons",
+                citation=sheet.clauses["balance"],
+                formula="The year's estimate × months entered ÷ 12",
+                arithmetic=f"{term} × {months_entered} ÷ 12",
+                inputs=[term],
+            )
+        candidates.append(term)
     return max(candidates, key=lambda term: term.value, default=None)
 
 
 def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_Feed]:
-    """98.183(b)(2)(i): each excluded material's share of all the carbon into its furnace."""
-    year_entered = sheet.months_ended == 12 or all(
-        feed.mass.term.complete for feed in feeds if not feed.excluded
-    )
+    """Each excluded material's share of all the carbon into its furnace."""
+    months_entered = len({m for feed in feeds if not feed.excluded for m in feed.mass.by_month})
     own = [
-        _excluded_carbon(feed, year_entered) if feed.excluded else _counted_carbon(feed)
+        _excluded_carbon(sheet, feed, months_entered) if feed.excluded else _counted_carbon(feed)
         for feed in feeds
     ]
     known = [term for term in own if term]
@@ -144,7 +159,7 @@ def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_F
                 f"Share of {feed.charge.material} in the carbon charged to {unit.id}",
                 100 * term.value / all_carbon,
                 "%",
-                citation=R1_CITATION,
+                citation=sheet.clauses["balance"],
                 formula="100 × its carbon ÷ the carbon in all materials, excluded ones included",
                 arithmetic=f"100 × {term} ÷ ({' + '.join(str(t) for t in known if t.text)})",
                 inputs=known,
@@ -153,17 +168,23 @@ def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_F
     return shared
 
 
-def _exclusion_holds(sheet: Worksheet, unit: yf.Unit, feed: _Feed) -> bool:
-    name, limit = feed.charge.material, tables.parameter("exclusion_limit_percent", sheet.year)
+def _exclusion_holds(
+    sheet: Worksheet, unit: yf.Unit, feed: _Feed, counted_carbon: Fraction
+) -> bool:
+    name, limit = feed.charge.material, sheet.parameter("exclusion_limit_percent")
     place = Place(record="charge", unit_id=unit.id, name=name, field="excluded_reason")
     if feed.share is None:
-        if feed.charge.excluded_carbon_short_tons is None and not feed.idle:
-            message = (
-                f"{name} is left out of {unit.id} as under {limit.value}% of carbon input, but "
-                "nothing here tests that. Enter an estimate of its carbon for the year."
-            )
-            sheet.finding("warning", "exclusion_untested", message, "98.187(c)", place)
-        return True
+        if feed.charge.excluded_carbon_short_tons is not None or feed.idle or feed.carbon:
+            return True
+        message = (
+            f"{name} is left out of {unit.id} as under {limit.value}% of carbon input, but "
+            "nothing here tests that. Enter an estimate of its carbon for the year."
+        )
+        # Where even its whole mass would be under the limit, no analysis could overturn the claim.
+        doubtful = 100 * feed.mass.term.value > Fraction(limit.value) * counted_carbon
+        severity: Severity = "error" if doubtful else "warning"
+        sheet.finding(severity, "exclusion_untested", message, sheet.clauses["account"], place)
+        return not doubtful
     if feed.share.value < Fraction(limit.value):
         return True
     message = (
@@ -171,7 +192,7 @@ def _exclusion_holds(sheet: Worksheet, unit: yf.Unit, feed: _Feed) -> bool:
         f"its carbon input{'' if feed.share.complete else ' on the records so far'}. Only a "
         f"material under {limit.value}% may be left out: remove the exclusion."
     )
-    sheet.finding("error", "exclusion_too_large", message, limit.citation, place)
+    sheet.finding("error", "exclusion_too_large", message, sheet.clauses["balance"], place)
     return False
 
 
@@ -179,7 +200,7 @@ def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[_Feed]) -> None:
     if not counted:
         message = f"{unit.id} uses the mass balance but counts no material. Add what it is fed."
         place = Place(record="charge", unit_id=unit.id)
-        sheet.finding("error", "missing_mass", message, R1_CITATION, place)
+        sheet.finding("error", "missing_mass", message, sheet.clauses["balance"], place)
     for feed in counted:
         if feed.mass.gaps:
             message = (
@@ -187,7 +208,7 @@ def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[_Feed]) -> None:
                 f"{name_months(feed.mass.gaps)}. Enter it, 0 if none was charged, or a best "
                 "estimate with its method."
             )
-            citation = "98.184(a), 98.185(b)"
+            citation = f"{sheet.clauses['mass']}, {sheet.clauses['missing_mass']}"
             sheet.finding("error", "missing_mass", message, citation, feed.mass.first_gap)
 
 
@@ -197,6 +218,8 @@ def _charge_result(feed: _Feed) -> ChargeResult:
         material=feed.charge.material,
         category=feed.content.material.category,
         carbon_method=feed.content.material.carbon_method,
+        content_ref=feed.content.ref,
+        astm_methods=sorted({r.astm_method for _, r in feed.content.used if r.astm_method}),
         mass_short_tons=feed.mass.term.text,
         carbon_percent=text_of(feed.content.percent),
         carbon_short_tons=text_of(feed.carbon),
@@ -207,25 +230,26 @@ def _charge_result(feed: _Feed) -> ChargeResult:
 
 
 def mass_balance(
-    sheet: Worksheet, unit: yf.Unit, contents: Mapping[str, CarbonContent]
+    sheet: Worksheet, unit: yf.Unit, contents: Mapping[str, CarbonContent], span: range
 ) -> MassBalance:
-    feeds = [_feed(sheet, unit, charge, contents[charge.material]) for charge in unit.charges]
+    feeds = [_feed(sheet, unit, charge, contents[charge.material], span) for charge in unit.charges]
     feeds = _with_shares(sheet, unit, feeds)
     counted = [feed for feed in feeds if not feed.excluded]
     excluded = [feed for feed in feeds if feed.excluded]
-    exclusions_hold = [_exclusion_holds(sheet, unit, feed) for feed in excluded]
+    carbon = [_counted_carbon(feed) for feed in counted]
+    counted_carbon = total(term.value for term in carbon)
+    exclusions_hold = [_exclusion_holds(sheet, unit, feed, counted_carbon) for feed in excluded]
     _report_gaps(sheet, unit, counted)
 
-    carbon = [_counted_carbon(feed) for feed in counted]
     products = [f"{feed.mass.term} × {feed.content.percent}/100" for feed in counted if feed.carbon]
     left_out = ", ".join(feed.charge.material for feed in excluded)
     co2 = sheet.figure(
         ref("unit", unit.id, "process_co2_t"),
         f"Process CO₂ of {unit.id}",
-        equation_r1(total(term.value for term in carbon)),
+        process_co2_t(counted_carbon),
         "t",
-        equation="R-1",
-        citation=R1_CITATION,
+        equation=sheet.process.unit_equation,
+        citation=sheet.clauses["balance"],
         formula="E = 44/12 × 2000/2205 × Σ (annual mass × carbon content)",
         arithmetic=f"44/12 × 2000/2205 × ({' + '.join(products) or '0'})",
         inputs=carbon,
@@ -234,7 +258,7 @@ def mass_balance(
         complete=bool(counted) and all(exclusions_hold),
     )
     co2_by_month = {
-        month: equation_r1(
+        month: process_co2_t(
             total(
                 feed.mass.by_month.get(month, 0) * feed.content.percent.value / 100
                 for feed in counted
@@ -247,12 +271,12 @@ def mass_balance(
         month
         for month in MONTHS
         for feed in counted
-        if month not in feed.mass.by_month or (feed.mass.by_month[month] and not feed.carbon)
+        if month in feed.mass.unentered or (feed.mass.by_month.get(month) and not feed.carbon)
     }
     return MassBalance(
         co2=co2,
         charges=[_charge_result(feed) for feed in feeds],
-        materials_used={feed.charge.material for feed in counted if not feed.idle},
+        contents_used=[feed.content for feed in counted if not feed.idle],
         co2_by_month=co2_by_month,
         months_lacking=months_lacking if counted else set(MONTHS),
     )

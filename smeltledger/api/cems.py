@@ -1,0 +1,155 @@
+"""A monitored unit's hours: load, read, find the gaps, fill them and remove a range."""
+
+from typing import Any
+
+import msgspec
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from smeltledger.api.base import Endpoint
+from smeltledger.api.parsing import Number, Strict
+from smeltledger.emissions import hours, hours_csv
+from smeltledger.facilities.models import Unit
+from smeltledger.methods import clock, terms
+from smeltledger.methods import yearfile as yf
+from smeltledger.reports import downloads
+
+
+class Readings(Strict):
+    co2_percent = Number(required=False, allow_null=True)
+    flow_scfh = Number(required=False, allow_null=True)
+    moisture_percent = Number(required=False, allow_null=True)
+
+
+class HourSerializer(Readings):
+    start = serializers.CharField(max_length=40, help_text="Local standard time: 2025-01-01T00:00.")
+    operating_time = Number(help_text="The share of the hour, from 0 to 1.")
+    substituted = serializers.ListField(
+        child=serializers.ChoiceField(list(terms.CEMS_COLUMNS)), required=False, max_length=3
+    )
+    substitute_method = serializers.CharField(
+        required=False, allow_blank=True, max_length=yf.NOTE_LENGTH
+    )
+
+
+class Range(Strict):
+    first = serializers.CharField(max_length=40)
+    last = serializers.CharField(max_length=40, help_text="Included.")
+
+
+class FillSerializer(Range, Readings):
+    substitute_method = serializers.CharField(max_length=yf.NOTE_LENGTH)
+    operating_time = Number(
+        required=False, allow_null=True, help_text="For hours with no record. 0 marks them as idle."
+    )
+    replace_measured = serializers.BooleanField(default=False, help_text="For invalid readings.")
+
+
+class GapSerializer(Range):
+    hours = serializers.IntegerField()
+    lacks = serializers.ListField(child=serializers.CharField())
+    mean_of_sides = Readings(help_text="Of the nearest measured hours: a start for a fill.")
+
+
+class LoadedHoursSerializer(Strict):
+    created = serializers.IntegerField(default=0)
+    updated = serializers.IntegerField(default=0)
+    unchanged = serializers.IntegerField(default=0)
+
+
+class HourCountSerializer(Strict):
+    hours = serializers.IntegerField()
+
+
+class HoursFileSerializer(Strict):
+    file = serializers.FileField()
+
+
+class _UnitHours(Endpoint):
+    tag = "CEMS"
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.unit: Unit = get_object_or_404(Unit, year=self.year, pk=kwargs["id"])
+
+    def field_names(self) -> dict[str, str]:
+        return {"unit": "unit_id"}
+
+    def load(self, rows: list[yf.CemsHour]) -> Response:
+        counts = hours.upsert(self.actor, self.year, self.unit, rows)
+        return Response(LoadedHoursSerializer(dict(counts)).data)
+
+
+class Hours(_UnitHours):
+    serializer_class = HourSerializer
+
+    @extend_schema(summary="A unit's CEMS hours", responses=HourSerializer(many=True))
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.many(hours.of_unit(self.unit))
+
+    @extend_schema(
+        summary="Upsert CEMS hours, all or nothing",
+        request=HourSerializer(many=True),
+        responses=LoadedHoursSerializer,
+    )
+    def post(self, request: Request, **route: Any) -> Response:
+        limit = len(clock.starts(self.year.year))
+        given = self.get_serializer(data=request.data, many=True, max_length=limit)
+        given.is_valid(raise_exception=True)
+        return self.load(msgspec.convert(given.validated_data, list[yf.CemsHour]))
+
+    @extend_schema(
+        summary="Remove a range of CEMS hours",
+        parameters=[OpenApiParameter(name, str, required=True) for name in ("first", "last")],
+        responses={200: HourCountSerializer},
+    )
+    def delete(self, request: Request, **route: Any) -> Response:
+        ends = {name: request.query_params.get(name, "") for name in ("first", "last")}
+        return Response({"hours": hours.remove(self.actor, self.year, self.unit, **ends)})
+
+
+class HoursCsv(_UnitHours):
+    serializer_class = HoursFileSerializer
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(summary="Download the hours, or a template", responses={(200, "text/csv"): str})
+    def get(self, request: Request, **route: Any) -> HttpResponseBase:
+        return downloads.cems_hours(self.unit)
+
+    @extend_schema(summary="Upsert CEMS hours from CSV", responses=LoadedHoursSerializer)
+    def post(self, request: Request, **route: Any) -> Response:
+        data = self.values()["file"].read(hours_csv.MAX_BYTES + 1)
+        return self.load(hours_csv.read(data, self.year.year))
+
+
+class Gaps(_UnitHours):
+    serializer_class = GapSerializer
+
+    @extend_schema(summary="The gaps in a unit's hours", responses=GapSerializer(many=True))
+    def get(self, request: Request, **route: Any) -> Response:
+        survey, starts = hours.survey(self.unit), clock.starts(self.year.year)
+        gaps = self.paginate_queryset(list(survey.gaps(hours.due(self.unit, survey))))
+        rows = [
+            {
+                "first": starts[gap.hours[0]],
+                "last": starts[gap.hours[-1]],
+                "hours": len(gap.hours),
+                "lacks": gap.lacks,
+                "mean_of_sides": survey.means_of_sides(gap.hours, gap.lacks),
+            }
+            for gap in gaps or []
+        ]
+        return self.get_paginated_response(GapSerializer(rows, many=True).data)
+
+
+class Fills(_UnitHours):
+    serializer_class = FillSerializer
+
+    @extend_schema(summary="Fill a range with a best estimate", responses=HourCountSerializer)
+    def post(self, request: Request, **route: Any) -> Response:
+        return Response({"hours": hours.fill(self.actor, self.year, self.unit, **self.values())})

@@ -1,0 +1,218 @@
+"""Reading and writing a unit's CEMS hours: loading them, filling gaps, and removing a range."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils import timezone
+from msgspec.structs import asdict, replace
+
+from smeltledger.emissions.models import CemsHour, CemsSetup
+from smeltledger.facilities.models import Particulars, ReportingYear, Unit
+from smeltledger.facilities.monthly import RowProblem, RowsRefused
+from smeltledger.facilities.writing import Actor, writing_year
+from smeltledger.methods import clock, terms
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.cems_hours import Hours
+from smeltledger.methods.file_validation import MAX_PROBLEMS, hours_problems
+from smeltledger.methods.periods import months_ended, overlap
+
+_FIELDS = yf.CemsHour.__struct_fields__
+
+
+def _read(rows: QuerySet[CemsHour]) -> dict[int, list[yf.CemsHour]]:
+    by_unit: dict[int, list[yf.CemsHour]] = {}
+    for unit_id, *values in rows.values_list("unit_id", *_FIELDS):
+        hour: dict[str, Any] = dict(zip(_FIELDS, values, strict=True))
+        hour["substituted"] = hour["substituted"].split()
+        by_unit.setdefault(unit_id, []).append(yf.CemsHour(**hour))
+    return by_unit
+
+
+def of_year(year: ReportingYear) -> dict[int, list[yf.CemsHour]]:
+    return _read(CemsHour.objects.filter(year=year))
+
+
+def of_unit(unit: Unit) -> list[yf.CemsHour]:
+    return _read(CemsHour.objects.filter(unit=unit)).get(unit.pk, [])
+
+
+def survey(unit: Unit) -> Hours:
+    """The unit's hours as its CEMS settings read them."""
+    setup = CemsSetup.objects.filter(unit=unit, archived=False).first()
+    quarters = [quarter.entry() for quarter in unit.cems_quarters.filter(archived=False)]
+    cems = replace(setup.entry() if setup else yf.Cems(), hours=of_unit(unit), quarters=quarters)
+    return Hours(cems, unit.year.year)
+
+
+def due(unit: Unit, hours: Hours) -> list[int]:
+    particulars = Particulars.objects.filter(year=unit.year_id, archived=False).first()
+    covered = range(particulars.first_month if particulars else 1, 13)
+    ended = months_ended(unit.year.year, timezone.localdate())
+    return hours.due(overlap(unit.monitored_months, covered), ended)
+
+
+def _canonical(year: int, hour: yf.CemsHour) -> yf.CemsHour:
+    return replace(
+        hour,
+        start=clock.starts(year)[clock.hour_number(year, hour.start)],
+        substituted=[name for name in terms.CEMS_COLUMNS if name in hour.substituted],
+    )
+
+
+def store(unit: Unit, hours: Iterable[yf.CemsHour]) -> None:
+    """Valid hours, inside a transaction of the write path."""
+    rows = [
+        CemsHour(
+            year_id=unit.year_id,
+            unit=unit,
+            **asdict(hour) | {"substituted": " ".join(hour.substituted)},
+        )
+        for given in hours
+        for hour in [_canonical(unit.year.year, given)]
+    ]
+    CemsHour.objects.bulk_create(
+        rows,
+        3000,
+        update_conflicts=True,
+        unique_fields=["unit", "start"],
+        update_fields=_FIELDS[1:],
+    )
+
+
+def _monitored_unit(year: ReportingYear, unit: Unit) -> Unit:
+    current: Unit | None = Unit.objects.filter(year=year, pk=unit.pk, archived=False).first()
+    if current is None or not current.has_cems:
+        raise ValidationError({"unit": f"{unit} has no CEMS of its own in {year}."})
+    return current
+
+
+def _keeping_substitutes(new: yf.CemsHour, old: yf.CemsHour | None) -> yf.CemsHour:
+    """Loading a file again must not undo the filling of its gaps."""
+    kept = [
+        p for p in (old.substituted if old else []) if getattr(new, terms.CEMS_COLUMNS[p]) is None
+    ]
+    if not (old and kept and new.operating_time):
+        return new
+    return replace(
+        new,
+        **{terms.CEMS_COLUMNS[p]: getattr(old, terms.CEMS_COLUMNS[p]) for p in kept},
+        substituted=[p for p in terms.CEMS_COLUMNS if p in kept or p in new.substituted],
+        substitute_method=new.substitute_method or old.substitute_method,
+    )
+
+
+def upsert(
+    actor: Actor, year: ReportingYear, unit: Unit, hours: Sequence[yf.CemsHour]
+) -> Counter[str]:
+    """All or nothing. Returns how many hours were `created`, `updated` and `unchanged`."""
+    if problems := [RowProblem(row, *problem) for row, problem in hours_problems(hours, year.year)]:
+        raise RowsRefused(problems[:MAX_PROBLEMS])
+    with writing_year(actor, year) as locked:
+        unit = _monitored_unit(locked, unit)
+        stored = {hour.start: hour for hour in of_unit(unit)}
+        counts: Counter[str] = Counter()
+        changed = []
+        for given in hours:
+            hour = _canonical(year.year, given)
+            hour = _keeping_substitutes(hour, old := stored.get(hour.start))
+            counts["created" if old is None else "unchanged" if hour == old else "updated"] += 1
+            if hour != old:
+                changed.append(hour)
+        store(unit, changed)
+    return counts
+
+
+def hour_range(year: int, first: str, last: str) -> range:
+    """Both ends included."""
+    ends = []
+    for field, start in (("first", first), ("last", last)):
+        try:
+            ends.append(clock.hour_number(year, start))
+        except ValueError as error:
+            raise ValidationError({field: str(error)}) from None
+    if ends[1] < ends[0]:
+        raise ValidationError({"last": "This cannot be before the first hour."})
+    return range(ends[0], ends[1] + 1)
+
+
+def _filled(
+    hour: yf.CemsHour, values: Mapping[str, Decimal | None], method: str, replace_measured: bool
+) -> yf.CemsHour:
+    taken = [
+        parameter
+        for parameter, column in terms.CEMS_COLUMNS.items()
+        if values.get(column) is not None
+        and (replace_measured or getattr(hour, column) is None or parameter in hour.substituted)
+    ]
+    if not (taken and hour.operating_time):
+        return hour
+    others = {*hour.substituted} - {*taken}
+    if others and method not in hour.substitute_method:
+        method = f"{hour.substitute_method}; {method}"[: yf.NOTE_LENGTH]
+    return replace(
+        hour,
+        **{terms.CEMS_COLUMNS[p]: values[terms.CEMS_COLUMNS[p]] for p in taken},
+        substituted=[p for p in terms.CEMS_COLUMNS if p in taken or p in others],
+        substitute_method=method,
+    )
+
+
+def fill(
+    actor: Actor,
+    year: ReportingYear,
+    unit: Unit,
+    *,
+    first: str,
+    last: str,
+    substitute_method: str,
+    operating_time: Decimal | None = None,
+    replace_measured: bool = False,
+    **values: Decimal | None,
+) -> int:
+    """98.35(b)(2): put best estimates into a range's gaps and earlier estimates.
+
+    `operating_time` is for the hours that are not there at all; 0 marks them as idle.
+    Returns how many hours changed.
+    """
+    numbers, starts = hour_range(year.year, first, last), clock.starts(year.year)
+    if not substitute_method.strip():
+        raise ValidationError({"substitute_method": "Say why, and how the estimate was made."})
+    with writing_year(actor, year) as locked:
+        unit = _monitored_unit(locked, unit)
+        stored, changed = survey(unit).by_number, []
+        for number in numbers:
+            hour = stored.get(number)
+            if hour is None:
+                if operating_time is None:
+                    message = (
+                        f"{clock.written_hour(year.year, number)} has no record, so it needs this."
+                    )
+                    raise ValidationError({"operating_time": message})
+                hour = yf.CemsHour(
+                    start=starts[number],
+                    operating_time=operating_time,
+                    substitute_method=substitute_method,
+                )
+            if (hour := _filled(hour, values, substitute_method, replace_measured)) != stored.get(
+                number
+            ):
+                changed.append(hour)
+        if problems := dict(problem for _, problem in hours_problems(changed, year.year)):
+            raise ValidationError(problems)
+        if not changed:
+            raise ValidationError("These values fill nothing in this range.")
+        store(unit, changed)
+    return len(changed)
+
+
+def remove(actor: Actor, year: ReportingYear, unit: Unit, *, first: str, last: str) -> int:
+    """The history keeps what they held. Returns how many there were."""
+    numbers, starts = hour_range(year.year, first, last), clock.starts(year.year)
+    with writing_year(actor, year) as locked:
+        rows = CemsHour.objects.filter(year=locked, unit=unit)
+        count: int = rows.filter(start__range=(starts[numbers[0]], starts[numbers[-1]])).delete()[0]
+    return count

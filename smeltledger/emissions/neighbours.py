@@ -1,0 +1,89 @@
+"""What a year draws from the facility's other years: totals, fuel samples and calibrations."""
+
+import hashlib
+from datetime import date
+from decimal import Decimal
+
+import msgspec
+
+from smeltledger.facilities.models import EarlierTotal, InstrumentEvent, ReportingYear
+from smeltledger.materials.models import FuelSample, FuelUse
+from smeltledger.methods import terms
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.measures import MEASURES
+from smeltledger.methods.worksheet import ref
+
+Properties = dict[str, Decimal]
+
+
+def fuel_key(line: FuelUse) -> str:
+    """A fuel is the same from year to year if its unit's ID, its name and its state are."""
+    return ref(line.unit.code.lower(), line.name.lower(), MEASURES[line.measure].dimension)
+
+
+class Context(msgspec.Struct):
+    history: list[yf.EarlierTotal] = []
+    before: dict[str, Properties] = {}
+    """By `fuel_key`, the last valid results of the year before."""
+    after: dict[str, Properties] = {}
+    calibrations: dict[str, date] = {}
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(msgspec.json.encode(self, order="sorted")).hexdigest()
+
+
+def _nearest(samples: list[FuelSample]) -> dict[str, Properties]:
+    """Of each fuel and property, the value in the last of `samples` that has one."""
+    found: dict[str, Properties] = {}
+    for sample in samples:
+        values = {name: value for name in terms.FUEL_PROPERTIES if (value := getattr(sample, name))}
+        found.setdefault(fuel_key(sample.fuel_line), {}).update(values)
+    return found
+
+
+class Neighbours:
+    def __init__(self, facility_id: int) -> None:
+        live = {"year__facility": facility_id, "year__archived": False, "archived": False}
+        self._samples = list(
+            FuelSample.objects.filter(
+                **live,
+                first_month__range=(1, 12),
+                fuel_line__archived=False,
+                fuel_line__unit__archived=False,
+            ).select_related("year", "fuel_line__unit")
+        )
+        self._samples.sort(key=lambda s: (s.last_month or s.first_month, s.date or date.min, s.pk))
+        passed = InstrumentEvent.objects.filter(
+            **live, kind="calibration", instrument__archived=False
+        )
+        self._calibrations = list(
+            passed.order_by("date").values_list("year__year", "instrument__code", "date")
+        )
+        typed = EarlierTotal.objects.filter(year__facility=facility_id, archived=False)
+        self._typed = list(typed.select_related("year").order_by("year__year"))
+        self._calculated: dict[int, yf.EarlierTotal] = {}
+
+    def note_total(self, year: int, co2e_t: str, complete: bool) -> None:
+        self._calculated[year] = yf.EarlierTotal(
+            year=year, co2e_t=Decimal(co2e_t), complete=complete
+        )
+
+    def _history(self, year: int) -> list[yf.EarlierTotal]:
+        """A complete year kept here outranks a typed total, which outranks an incomplete one."""
+        totals = {t.earlier_year: t.entry() for t in self._typed if t.year.year <= year}
+        totals |= {y: t for y, t in self._calculated.items() if t.complete or y not in totals}
+        return [totals[each] for each in sorted(totals) if each < year]
+
+    def context(self, year: ReportingYear) -> Context:
+        """Call `note_total` for the earlier years first."""
+        following = [sample for sample in self._samples if sample.year.year == year.year + 1]
+        return Context(
+            history=self._history(year.year),
+            before=_nearest([s for s in self._samples if s.year.year == year.year - 1]),
+            after=_nearest(sorted(following, key=lambda sample: sample.first_month)[::-1]),
+            calibrations={
+                code.lower(): day
+                for kept_in, code, day in self._calibrations
+                if kept_in < year.year
+            },
+        )

@@ -1,0 +1,128 @@
+"""A blend whose components are not measured before mixing, 98.34(a)(3): Equations C-16 and C-17."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from msgspec.structs import replace
+
+from smeltledger.methods import tables
+from smeltledger.methods.exact import total
+from smeltledger.methods.firing import Firing
+from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking
+
+CITATION = "98.34(a)(3)"
+
+
+@dataclass(frozen=True)
+class _Part:
+    fuel: tables.Fuel
+    name: str
+    percent: Term
+    hhv: Term
+
+
+class Blend:
+    """Components outside Table C-1 are dropped: the shares are rescaled and the fuel reduced."""
+
+    def __init__(self, sheet: Worksheet, firing: Firing) -> None:
+        self.sheet, self.firing = sheet, firing
+        self.place = replace(firing.place, record="component")
+        self.parts: list[_Part] = []
+        for number, component in enumerate(firing.use.components, 1):
+            name, place = tables.fuel_names()[component.fuel], replace(self.place, number=number)
+            fuel = tables.fuels(sheet.rules_year).get(component.fuel)
+            if fuel is None:
+                self.parts = []
+                break
+            percent = entered(f"Share of {name}", component.percent, "%", place)
+            hhv = sheet.factor(f"High heat value of {name}", fuel.hhv, firing.hhv_unit)
+            self.parts.append(_Part(fuel, name, percent, hhv))
+        if not self.parts:
+            message = f"{firing.subject} needs its components, each a fuel of Table C-1."
+            sheet.finding("error", "missing_components", message, CITATION, self.place)
+        self.listed_percent = total(part.percent.value for part in self.parts)
+        self._listed = f"({' + '.join(str(part.percent) for part in self.parts)})"
+
+    def _step(self, key: str, label: str, value: Fraction, unit: str, **working: object) -> Term:
+        return self.sheet.figure(
+            f"{self.firing.ref}:{key}",
+            f"{label} of {self.firing.subject}",
+            value,
+            unit,
+            citation=CITATION,
+            **working,  # type: ignore[arg-type]
+        )
+
+    def listed_quantity(self) -> Term:
+        quantity = self.firing.quantity.term
+        if self.listed_percent in (0, 100):
+            return quantity
+        return self._step(
+            "listed_quantity",
+            "Table C-1 part",
+            quantity.value * self.listed_percent / 100,
+            quantity.line.unit,
+            formula="Blend burned × the share of its Table C-1 fuels",
+            arithmetic=f"{quantity} × {self._listed} ÷ 100",
+            inputs=[quantity, *(part.percent for part in self.parts)],
+        )
+
+    def default_hhv(self) -> Term:
+        """Equation C-17."""
+        if not self.parts:
+            return lacking("High heat value", self.firing.hhv_unit, self.place, "No components")
+        products = " + ".join(f"{part.hhv} × {part.percent}" for part in self.parts)
+        return self._step(
+            "hhv",
+            "High heat value",
+            total(part.hhv.value * part.percent.value for part in self.parts) / self.listed_percent,
+            self.firing.hhv_unit,
+            equation="C-17",
+            formula="Σ (HHV × share)",
+            arithmetic=f"({products}) ÷ {self._listed}",
+            inputs=[term for part in self.parts for term in (part.hhv, part.percent)],
+        )
+
+    def factor(self, gas: str, gas_name: str, hhv: Term) -> Term | None:
+        """Equation C-16. For CH4 and N2O it comes to adding up the components one by one."""
+        rows = [
+            (part, self.sheet.factor(f"{gas_name} factor of {part.name}", factor, "kg/mmBtu"))
+            for part in self.parts
+            if (factor := getattr(part.fuel, gas))
+        ]
+        if not (rows and hhv.value):
+            absent = lacking(f"{gas_name} factor", "kg/mmBtu", self.place, "Missing")
+            return absent if gas == "co2" and self.firing.burning else None
+        products = " + ".join(f"{part.hhv} × {part.percent} × {ef}" for part, ef in rows)
+        weighted = total(part.hhv.value * part.percent.value * ef.value for part, ef in rows)
+        return self._step(
+            f"{gas}_factor",
+            f"{gas_name} factor",
+            weighted / self.listed_percent / hhv.value,
+            "kg/mmBtu",
+            equation="C-16" if gas == "co2" else "",
+            formula="Σ (HHV × share × EF) ÷ the blend's HHV",
+            arithmetic=f"({products}) ÷ {self._listed} ÷ {hhv}",
+            inputs=[*(term for part, ef in rows for term in (part.hhv, part.percent, ef)), hhv],
+        )
+
+    def biogenic_fraction(self) -> Term | None:
+        """The biomass components' share of the blend's CO2."""
+        biomass = [part for part in self.parts if part.fuel.biomass == "yes"]
+        if not biomass:
+            return None
+        values, texts = [], []
+        for parts in (biomass, self.parts):
+            values.append(
+                total(p.hhv.value * p.percent.value * Fraction(p.fuel.co2.value) for p in parts)
+            )
+            texts.append(" + ".join(f"{p.hhv} × {p.percent} × {p.fuel.co2.value}" for p in parts))
+        return self._step(
+            "biogenic_fraction",
+            "Biogenic fraction",
+            values[0] / values[1],
+            "",
+            formula="Σ (HHV × share × EF) of the biomass ÷ the same of all components",
+            arithmetic=f"({texts[0]}) ÷ ({texts[1]})",
+            inputs=[term for part in self.parts for term in (part.hhv, part.percent)],
+        )

@@ -1,0 +1,119 @@
+"""Hourly CEMS data: each hour's CO2 by Equations C-6 and C-7, the gaps, and a start for filling."""
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal, localcontext
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+from smeltledger.methods import subpart_c, tables, terms
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.clock import hour_number, hours_of, starts
+from smeltledger.methods.exact import EXACT
+from smeltledger.methods.periods import QUARTERS, months_of_quarter, overlap
+
+State = Literal["measured", "substituted", "idle", "gap"]
+
+
+class Gap(NamedTuple):
+    hours: range
+    lacks: tuple[str, ...]
+    """The parameters that these hours lack, or `operating_time` for hours that are not there."""
+
+
+def fixed_moisture(cems: yf.Cems, rules_year: int) -> Decimal | None:
+    """98.33(a)(4)(iii): a default or site value in place of a moisture monitor."""
+    if cems.moisture_source == "default" and cems.moisture_fuel:
+        return tables.parameter(f"default_moisture.{cems.moisture_fuel}", rules_year).value
+    return cems.site_moisture_percent if cems.moisture_source == "site" else None
+
+
+class Hours:
+    def __init__(self, cems: yf.Cems, year: int, rules_year: int | None = None) -> None:
+        self.by_number = {hour_number(year, hour.start): hour for hour in cems.hours}
+        self.year, self._totalled = year, {entry.quarter for entry in cems.quarters}
+        self.is_readable = cems.co2_basis is not None
+        self.dry = cems.co2_basis == "dry"
+        self.moisture = fixed_moisture(cems, rules_year or year)
+        monitors_moisture = self.dry and cems.moisture_source == "measured"
+        self.parameters = ("co2", "flow", *(["moisture"] if monitors_moisture else []))
+
+    def lacks(self, number: int) -> tuple[str, ...]:
+        hour = self.by_number.get(number)
+        if hour is None:
+            return ("operating_time",)
+        if not hour.operating_time:
+            return ()
+        return tuple(p for p in self.parameters if getattr(hour, terms.CEMS_COLUMNS[p]) is None)
+
+    def state(self, number: int) -> State:
+        if self.lacks(number):
+            return "gap"
+        hour = self.by_number[number]
+        if not hour.operating_time:
+            return "idle"
+        return "substituted" if {*hour.substituted} & {*self.parameters} else "measured"
+
+    def operating(self, numbers: Iterable[int]) -> list[yf.CemsHour]:
+        return [h for n in numbers if (h := self.by_number.get(n)) and h.operating_time]
+
+    def co2_t(self, numbers: Iterable[int]) -> Decimal:
+        """98.33(a)(4)(v): each hour's rate times its operating time. A gap adds nothing."""
+        mass = Decimal(0)
+        with localcontext(EXACT):
+            for hour in self.operating(numbers):
+                moisture = hour.moisture_percent if self.moisture is None else self.moisture
+                if hour.co2_percent is None or hour.flow_scfh is None:
+                    continue
+                rate = subpart_c.equation_c6(hour.co2_percent, hour.flow_scfh)
+                if not self.dry:
+                    mass += rate * hour.operating_time
+                elif moisture is not None:
+                    mass += subpart_c.equation_c7(rate, moisture) * hour.operating_time
+        return mass
+
+    def gaps(self, numbers: Iterable[int]) -> Iterator[Gap]:
+        runs = groupby(enumerate(numbers), lambda pair: (pair[1] - pair[0], self.lacks(pair[1])))
+        for (_, lacks), pairs in runs:
+            if lacks:
+                run = [number for _, number in pairs]
+                yield Gap(range(run[0], run[-1] + 1), lacks)
+
+    def _nearest(self, numbers: range, parameter: str) -> Decimal | None:
+        for number in numbers:
+            hour = self.by_number.get(number)
+            if hour and hour.operating_time and parameter not in hour.substituted:
+                value: Decimal | None = getattr(hour, terms.CEMS_COLUMNS[parameter])
+                if value is not None:
+                    return value
+        return None
+
+    def means_of_sides(self, hours: range, lacks: Iterable[str]) -> dict[str, Decimal]:
+        """By column, the mean of the nearest measured hours on either side. It is only offered."""
+        means = {}
+        for parameter in self.parameters:
+            runs = range(hours.start - 1, -1, -1), range(hours.stop, len(starts(self.year)))
+            sides = [v for run in runs if (v := self._nearest(run, parameter)) is not None]
+            if sides and {parameter, "operating_time"} & {*lacks}:
+                with localcontext(EXACT):
+                    means[terms.CEMS_COLUMNS[parameter]] = sum(sides, Decimal(0)) / len(sides)
+        return means
+
+    def hourly_quarters(self, span: range) -> set[int]:
+        """A plant that sends hours is asked for hours, unless it gives that quarter's total."""
+        months = {q: overlap(months_of_quarter(q), span) for q in QUARTERS}
+        present = {
+            q
+            for q, m in months.items()
+            if not self.by_number.keys().isdisjoint(hours_of(self.year, m))
+        }
+        return present | {q for q in QUARTERS if present and months[q] and q not in self._totalled}
+
+    def due(self, span: range, months_ended: int) -> list[int]:
+        """The hours that must have their data by now, and any later ones that have a record."""
+        until = hours_of(self.year, range(1, months_ended + 1)).stop
+        return [
+            number
+            for quarter in sorted(self.hourly_quarters(span))
+            for number in hours_of(self.year, overlap(months_of_quarter(quarter), span))
+            if number < until or number in self.by_number
+        ]

@@ -1,0 +1,44 @@
+"""The hours of a year in local standard time: 8,760 or 8,784, none skipped and none repeated."""
+
+import re
+from datetime import datetime, timedelta
+from functools import cache
+
+from smeltledger.methods.periods import MONTHS, hours_in
+
+_START = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d?\d):00(?::00)?", re.ASCII)
+
+
+@cache
+def starts(year: int) -> list[str]:
+    """Each hour's start, as 2025-01-01T00:00."""
+    first = datetime(year, 1, 1)  # noqa: DTZ001  Standard time has no offset to get wrong.
+    hours = range(hours_in(year, MONTHS))
+    return [(first + timedelta(hours=hour)).isoformat(timespec="minutes") for hour in hours]
+
+
+@cache
+def _numbers(year: int) -> dict[str, int]:
+    return {start: number for number, start in enumerate(starts(year))}
+
+
+def hour_number(year: int, start: str) -> int:
+    """From 0. Raises ValueError with a message for the user."""
+    if (number := _numbers(year).get(start)) is not None:
+        return number
+    if not (found := _START.fullmatch(start)):
+        raise ValueError(
+            f"Write the hour's start as {year}-03-31 14:00, in local standard time, with no zone."
+        )
+    if (number := _numbers(year).get(f"{found[1]}T{found[2]:0>2}:00")) is None:
+        raise ValueError(f"{start} is not an hour of {year}. Hours run from 00:00 to 23:00.")
+    return number
+
+
+def hours_of(year: int, months: range) -> range:
+    first = hours_in(year, range(1, months.start))
+    return range(first, first + hours_in(year, months))
+
+
+def written_hour(year: int, number: int) -> str:
+    return starts(year)[number].replace("T", " ")

@@ -1,0 +1,265 @@
+"""A fuel's measured properties: substitutes for missed samples (98.35), and annual averages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+from math import ceil, prod
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from smeltledger.methods import subpart_c, terms
+from smeltledger.methods.exact import total
+from smeltledger.methods.firing import Firing
+from smeltledger.methods.missing_data import note_months
+from smeltledger.methods.periods import MONTHS, name_months
+from smeltledger.methods.result import PropertyResult
+from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking, text_of, written
+
+SUBSTITUTION = "98.35(b)(1)"
+IMPLAUSIBLE = 20
+"""A heat value this many times from the default is in another unit, such as Btu per scf."""
+_OILS = ("distillate", "residual")
+
+
+class Frequency(NamedTuple):
+    words: str
+    months: int | None
+    """The most burning months that one result may stand for. A lot has no fixed length."""
+
+
+def required_frequency(firing: Firing, tier: int) -> Frequency:
+    """98.34(a)(2) for heat values and (b)(3) for carbon content and molecular weight."""
+    key, category = firing.use.fuel, firing.fuel.category if firing.fuel else ""
+    if key == "natural_gas":
+        return Frequency("twice a year, at least four months apart", 6)
+    if category == "Coal and coke" or key.startswith(_OILS):
+        return Frequency("with each lot", None)
+    if firing.dimension == "solid":
+        return Frequency("weekly, analyzed monthly", 1)
+    if firing.dimension == "gas" and tier == 3 and firing.biomass == "no":
+        return Frequency("daily with an on-line analyzer, else weekly", 1)
+    return Frequency("quarterly", 3)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One property of one firing, month by month."""
+
+    field: str
+    unit: str
+    by_month: dict[int, Term]
+    periods: list[Term]
+    """What a plain mean averages: each sampling period's result, or its substitute."""
+    substituted: list[int]
+    valid_count: int
+    substitute_count: int
+    plausible: bool
+
+    def result(self, annual: Term) -> PropertyResult:
+        return PropertyResult(
+            name=self.field,
+            unit=self.unit,
+            annual=annual.text,
+            months=[text_of(self.by_month.get(month)) for month in MONTHS],
+            substituted_months=self.substituted,
+            valid_count=self.valid_count,
+            substitute_count=self.substitute_count,
+        )
+
+
+class _Property:
+    def __init__(self, sheet: Worksheet, firing: Firing, field: str) -> None:
+        self.sheet, self.firing, self.field = sheet, firing, field
+        self.words = terms.FUEL_PROPERTIES[field]
+        self.place = replace(firing.place, record="fuel_sample")
+        carbon = "kg C/gallon" if firing.dimension == "liquid" else "kg C/kg"
+        units = {"hhv": firing.hhv_unit, "carbon_content": carbon, "molecular_weight": "kg/kg-mole"}
+        self.unit = units[field]
+        # Some records hold 0 for "not measured", and no fuel has none of these properties.
+        self.samples = [
+            (months, entered(f"Sample for {name_months(months)}", value, self.unit, place, note))
+            for number, sample in enumerate(firing.use.samples, 1)
+            if (value := getattr(sample, field))
+            for months in [range(sample.first_month, sample.last_month + 1)]
+            for place, note in [(replace(self.place, number=number), sample.sample_id)]
+        ]
+
+    def _mean(self, key: str, label: str, values: Sequence[Term], citation: str, how: str) -> Term:
+        joined = " + ".join(map(str, values))
+        return self.sheet.figure(
+            f"{self.firing.ref}:{self.field}:{key}",
+            f"{label} of {self.firing.subject}",
+            total(term.value for term in values) / len(values),
+            self.unit,
+            citation=citation,
+            formula=how,
+            arithmetic=f"({joined}) ÷ {len(values)}" if len(values) > 1 else joined,
+            inputs=values,
+        )
+
+    def valid(self) -> dict[int, Term]:
+        """Several results for one month are first averaged plainly."""
+        by_month: dict[int, Term] = {}
+        for found, run in groupby(MONTHS, lambda m: [t for span, t in self.samples if m in span]):
+            months = list(run)
+            if len(found) > 1:
+                label = f"Mean {self.words} for {name_months(months)}"
+                how = "Plain mean of the period's results"
+                found = [self._mean(str(months[0]), label, found, "98.33(a)(2)(ii)", how)]
+            if found:
+                by_month |= dict.fromkeys(months, found[0])
+        return by_month
+
+    def _neighbour(self, side: str) -> Term | None:
+        value = getattr(getattr(self.firing.use, f"sample_{side}"), self.field, None)
+        label = "Last result before this period" if side == "before" else "First result after it"
+        return entered(label, value, self.unit, replace(self.place, field=side)) if value else None
+
+    def _nearest(self, valid: dict[int, Term], months: list[int]) -> list[Term | None]:
+        earlier = [term for month, term in valid.items() if month < months[0]]
+        later = [term for month, term in valid.items() if month > months[-1]]
+        return [
+            earlier[-1] if earlier else self._neighbour("before"),
+            later[0] if later else self._neighbour("after"),
+        ]
+
+    def substitute(self, valid: dict[int, Term], months: list[int]) -> tuple[Term, str] | None:
+        before, after = self._nearest(valid, months)
+        gap = f"{self.firing.subject} has no {self.words} for {name_months(months)}"
+        place = replace(self.place, month=months[0])
+        if not (before or after):
+            message = f"{gap}, and no result from which to substitute one. Add a sample."
+            self.sheet.finding("error", "missing_fuel_sample", message, SUBSTITUTION, place)
+            return None
+        if before and after:
+            how = "Mean of the valid results just before and just after"
+        else:
+            how = f"The valid result just {'before' if before else 'after'}"
+        message = f"{gap}. The substitute is: {how.lower()}."
+        if before and after:
+            self.sheet.finding("notice", "sample_substituted", message, SUBSTITUTION, place)
+        else:
+            message += (
+                " Add the next result if there is one by the due date; the substitute will change."
+                if before
+                else " If there is a result from before, add it; the substitute will change."
+            )
+            self.sheet.finding("warning", "substitute_one_sided", message, SUBSTITUTION, place)
+        label = f"Substitute {self.words} for {name_months(months)}"
+        sides = [term for term in (before, after) if term]
+        return self._mean(str(months[0]), label, sides, SUBSTITUTION, how), how
+
+    def plausible(self) -> bool:
+        fuel = self.firing.fuel
+        if self.field != "hhv" or fuel is None:
+            return True
+        usual = Fraction(fuel.hhv.value)
+        values = [*(term for _, term in self.samples), *map(self._neighbour, ("before", "after"))]
+        for term in filter(None, values):
+            if not usual / IMPLAUSIBLE <= term.value <= usual * IMPLAUSIBLE:
+                message = (
+                    f"A heat value of {self.firing.subject} is {term}, where the default is "
+                    f"{fuel.hhv.value} {self.unit}. Enter it in {self.unit}."
+                )
+                self.sheet.finding(
+                    "error", "sample_in_wrong_unit", message, "98.33(a)(2)", term.line.place
+                )
+                return False
+        return True
+
+
+def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
+    """Every burning month gets a result or, if there is any to go by, a substitute."""
+    source = _Property(sheet, firing, field)
+    valid = source.valid()
+    by_month = {month: term for month, term in valid.items() if month in firing.span}
+    periods = [term for term, _ in groupby(by_month.values())]
+    period_months = required_frequency(firing, firing.tier).months or 1
+    methods: dict[int, str] = {}
+    substitutes: list[Term] = []
+    for is_valid, run in groupby(MONTHS, valid.__contains__):
+        months = [month for month in run if month in firing.burning]
+        if not is_valid and months and (found := source.substitute(valid, months)):
+            by_month |= dict.fromkeys(months, found[0])
+            methods |= dict.fromkeys(months, found[1])
+            substitutes += [found[0]] * ceil(len(months) / period_months)
+    if methods:
+        parameter = f"{source.words.capitalize()} of {firing.name}"
+        note_months(sheet, firing.unit, f"{firing.ref}:{field}", parameter, methods)
+    return Measured(
+        field=field,
+        unit=source.unit,
+        by_month=by_month,
+        periods=periods + substitutes,
+        substituted=list(methods),
+        valid_count=sum(any(m in firing.span for m in span) for span, _ in source.samples),
+        substitute_count=len(substitutes),
+        plausible=source.plausible(),
+    )
+
+
+def must_weight(sheet: Worksheet, firing: Firing) -> bool:
+    """98.33(a)(2)(ii): where results come at least monthly and the unit is large."""
+    size = firing.unit.max_heat_input_mmbtu_hr or 0
+    monthly = all(sample.first_month == sample.last_month for sample in firing.use.samples)
+    sampled = {sample.first_month for sample in firing.use.samples}
+    # A missed sample or two does not turn monthly sampling into something rarer.
+    monthly = monthly and 2 * len(sampled) > len(firing.burning)
+    return monthly and size >= sheet.parameter("weighting_size_mmbtu_hr").value
+
+
+def averaging(sheet: Worksheet, firing: Firing) -> str:
+    return "weighted" if must_weight(sheet, firing) else firing.use.averaging
+
+
+def annual_average(
+    sheet: Worksheet,
+    firing: Firing,
+    values: Measured,
+    equation: str,
+    also_by: Measured | None = None,
+) -> Term:
+    """Weighted by fuel, and for Equation C-5A `also_by` molecular weight, or else plain."""
+    words = terms.FUEL_PROPERTIES[values.field]
+    factors = [values, *([also_by] if also_by else [])]
+    if not firing.burning or any(
+        m not in each.by_month for m in firing.burning for each in factors
+    ):
+        place = replace(firing.place, record="fuel_sample")
+        note = "Missing" if firing.burning else "None burned"
+        absent = lacking(words.capitalize(), values.unit, place, note)
+        return absent if firing.burning else Term(absent.value, absent.line)
+    if averaging(sheet, firing) == "plain":
+        inputs, equation, formula = values.periods, "", "Plain mean of the results and substitutes"
+        value = total(term.value for term in inputs) / len(inputs)
+        arithmetic = f"({' + '.join(map(str, inputs))}) ÷ {len(inputs)}"
+    else:
+        rows = [
+            (found, total(firing.quantity.by_month[month] for month in run))
+            for found, run in groupby(firing.burning, lambda m: [f.by_month[m] for f in factors])
+        ]
+        value = subpart_c.weighted_average(
+            (found[0].value, fuel * prod(term.value for term in found[1:])) for found, fuel in rows
+        )
+        above, below = (
+            " + ".join(" × ".join([*map(str, found[skip:]), written(fuel)]) for found, fuel in rows)
+            for skip in (0, 1)
+        )
+        weight = "MW × fuel" if also_by else "fuel"
+        formula, arithmetic = f"Σ (value × {weight}) ÷ Σ ({weight})", f"({above}) ÷ ({below})"
+        inputs = list({id(term): term for found, _ in rows for term in found}.values())
+        inputs.append(firing.quantity.term)
+    return sheet.figure(
+        f"{firing.ref}:{values.field}",
+        f"Annual {words} of {firing.subject}",
+        value,
+        values.unit,
+        equation=equation,
+        citation="98.33(a)(3)(iii)" if equation.startswith("C-5") else "98.33(a)(2)(ii)",
+        formula=formula,
+        arithmetic=arithmetic,
+        inputs=inputs,
+        complete=values.plausible,
+    )

@@ -1,0 +1,132 @@
+"""A firing's heat input, by whichever route its tier and its unit of measure take."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from smeltledger.methods import fuel_samples, subpart_c, terms
+from smeltledger.methods.blends import Blend
+from smeltledger.methods.exact import total
+from smeltledger.methods.firing import Firing
+from smeltledger.methods.result import PropertyResult
+from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking
+
+
+class Route(NamedTuple):
+    heat: str
+    co2: str
+    co2_citation: str
+    other_gases: str
+    other_gases_citation: str
+
+
+DEFAULT_HHV = Route("Fuel × HHV", "C-1", "98.33(a)(1)(i)", "C-8", "98.33(c)(1)")
+MEASURED_HHV = Route("Fuel × HHV", "C-2a", "98.33(a)(2)(i)", "C-9a", "98.33(c)(2)")
+STEAM = Route("Steam × B", "C-2c", "98.33(a)(2)(iii)", "C-9b", "98.33(c)(3)")
+BILLED = {
+    "therm": Route("Gas × 0.1", "C-1a", "98.33(a)(1)(ii)", "C-8a", "98.33(c)(1)(i)"),
+    "mmbtu": Route("Gas", "C-1b", "98.33(a)(1)(iii)", "C-8b", "98.33(c)(1)(ii)"),
+}
+MONITORED = Route("Heat input", "C-1", "98.33(e)(1)", "C-10", "98.33(c)(4)")
+
+
+@dataclass(frozen=True)
+class Heat:
+    firing: Firing
+    route: Route
+    mmbtu: Term | None
+    """None for an unlisted fuel whose heat value is not measured."""
+    inputs: list[Term] = field(default_factory=list)
+    arithmetic: str = ""
+    blend: Blend | None = None
+    hhv: Term | None = None
+    measured: list[PropertyResult] = field(default_factory=list)
+
+
+def _default_hhv(sheet: Worksheet, firing: Firing) -> Term:
+    assert firing.fuel is not None
+    factor, use = firing.fuel.hhv, firing.use
+    hhv = sheet.factor(f"High heat value of {firing.name}", factor, firing.hhv_unit)
+    if not firing.fuel.hhv_is_dry:
+        return hhv
+    place = replace(firing.place, field="moisture_percent")
+    if use.moisture_percent is None:
+        message = f"{firing.subject} is taken as bone dry. Enter its moisture, or 0 to confirm."
+        sheet.finding("warning", "wood_taken_as_dry", message, factor.citation, place)
+        return hhv
+    moisture = entered("Moisture", use.moisture_percent, "%", place)
+    return sheet.figure(
+        f"{firing.ref}:hhv",
+        f"Wet heat value of {firing.subject}",
+        subpart_c.wet_hhv(hhv.value, moisture.value),
+        firing.hhv_unit,
+        citation=factor.citation,
+        formula="Dry HHV × (100 − moisture) ÷ 100",
+        arithmetic=f"{hhv} × (100 − {moisture}) ÷ 100",
+        inputs=[hhv, moisture],
+    )
+
+
+def _boiler_ratio(sheet: Worksheet, firing: Firing) -> Term:
+    label, unit = "Ratio B of rated heat input to rated steam", "mmBtu/lb"
+    place = replace(firing.place, field="boiler_ratio")
+    if firing.use.boiler_ratio:
+        return entered(label, firing.use.boiler_ratio, unit, place)
+    message = f"{firing.subject} needs the boiler's rated heat input per pound of rated steam."
+    sheet.finding("error", "missing_boiler_ratio", message, STEAM.co2_citation, place)
+    return lacking(label, unit, place, "Missing")
+
+
+def heat_input(sheet: Worksheet, firing: Firing) -> Heat:
+    use, quantity = firing.use, firing.quantity.term
+    blend = Blend(sheet, firing) if use.fuel == terms.BLEND else None
+    hhv, measured = None, []
+    if firing.dimension == "energy":
+        route = BILLED[firing.measure]
+        per_unit = " × 0.1" if firing.measure == "therm" else ""
+        inputs, arithmetic = [quantity], f"{quantity}{per_unit}"
+        mmbtu = quantity.value / (10 if per_unit else 1)
+    else:
+        route = MEASURED_HHV if firing.tier == 2 else DEFAULT_HHV
+        if firing.dimension == "steam":
+            route, factor = STEAM, _boiler_ratio(sheet, firing)
+        elif firing.tier == 2 or (firing.tier > 2 and use.measured_hhv):
+            values = fuel_samples.measured(sheet, firing, "hhv")
+            factor = hhv = fuel_samples.annual_average(sheet, firing, values, "C-2b")
+            measured.append(values.result(hhv))
+        elif blend:
+            quantity, factor = blend.listed_quantity(), blend.default_hhv()
+            hhv = factor
+        elif firing.fuel:
+            factor = _default_hhv(sheet, firing)
+        else:
+            return Heat(firing, route, None)
+        inputs, arithmetic = [quantity, factor], f"{quantity} × {factor}"
+        mmbtu = quantity.value * factor.value
+    term = sheet.figure(
+        f"{firing.ref}:heat_input_mmbtu",
+        f"Heat input of {firing.subject}",
+        mmbtu,
+        "mmBtu",
+        citation=(MONITORED if firing.tier == 4 else route).other_gases_citation,
+        formula=route.heat,
+        arithmetic=arithmetic,
+        inputs=inputs,
+    )
+    if firing.tier == 4:
+        route, inputs, arithmetic = MONITORED, [term], str(term)
+    return Heat(firing, route, term, inputs, arithmetic, blend, hhv, measured)
+
+
+def share_percent(part: list[Heat], whole: list[Heat]) -> Fraction:
+    all_heat = total(heat.mmbtu.value for heat in whole if heat.mmbtu)
+    return 100 * total(heat.mmbtu.value for heat in part if heat.mmbtu) / (all_heat or 1)
+
+
+def waste_is_minor(sheet: Worksheet, heats: list[Heat]) -> bool:
+    """Whether municipal waste and tires together give a unit at most a tenth of its heat."""
+    waste = [heat for heat in heats if heat.firing.biomass == "partly"]
+    limit = sheet.parameter("waste_share_limit_percent").value
+    return share_percent(waste, heats) <= Fraction(limit)

@@ -1,0 +1,54 @@
+"""Instruments: when each was last calibrated and is next due, 98.3(i) and 98.187(c)."""
+
+from datetime import date
+
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.periods import add_months
+from smeltledger.methods.result import InstrumentResult, Place
+from smeltledger.methods.worksheet import Worksheet
+
+
+def _check(
+    sheet: Worksheet, instrument: yf.Instrument, last: date | None, due: date | None
+) -> None:
+    name = instrument.id
+
+    def warn(code: str, message: str, citation: str, field: str | None = None) -> None:
+        place = Place(record="instrument", name=name, field=field)
+        sheet.finding("warning", code, message, citation, place)
+
+    if instrument.accuracy_percent is None or not instrument.accuracy_basis:
+        message = f"Record the estimated accuracy of {name}, and the basis of that estimate."
+        warn("missing_accuracy", message, sheet.clauses["account"], "accuracy_percent")
+    # Findings are drawn up month by month, so a date counts as passed once its month has ended.
+    passed = add_months(date(sheet.year, 1, 1), sheet.months_ended)
+    if last is None or due is None:
+        message = f"Record the last calibration of {name}, and how often it is due."
+        warn("calibration_due", message, "98.3(i)", "interval_months")
+    elif due < passed:
+        warn("calibration_due", f"{name} was due for calibration on {due}.", "98.3(i)")
+    failures = [event.date for event in instrument.events if event.kind == "failed_calibration"]
+    if failures and (last is None or max(failures) > last):
+        message = (
+            f"{name} failed its calibration on {max(failures)}. Its data are invalid from then "
+            "until it passes: mark those months as estimated."
+        )
+        warn("calibration_failed", message, "98.3(i)")
+    limit = sheet.parameter("flow_meter_error_percent")
+    for event in instrument.events if instrument.kind == "fuel_meter" else []:
+        if event.kind == "calibration" and (event.error_percent or 0) > limit.value:
+            message = (
+                f"The calibration of {name} on {event.date} is marked as passed, with an error of "
+                f"{event.error_percent}%. A flow meter's limit is {limit.value}%."
+            )
+            warn("calibration_failed", message, limit.citation)
+
+
+def instrument_status(sheet: Worksheet, instrument: yf.Instrument) -> InstrumentResult:
+    passes = [event.date for event in instrument.events if event.kind == "calibration"]
+    last = max(filter(None, [*passes, instrument.previous_calibration]), default=None)
+    months = instrument.interval_months
+    due = add_months(last, months) if last and months else None
+    if instrument.kind != "billing_meter":  # An unrelated supplier's meter is exempt (98.3(i)).
+        _check(sheet, instrument, last, due)
+    return InstrumentResult(id=instrument.id, last_calibration=last, next_due=due)

@@ -1,0 +1,151 @@
+"""One unit's year: which of its months go by which method, and all that it emits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from smeltledger.methods import production, subpart_a
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.carbon import CarbonContent
+from smeltledger.methods.cems import Monitored, monitored
+from smeltledger.methods.checks import configurations, setup
+from smeltledger.methods.checks.double_counting import check_stack_fuels
+from smeltledger.methods.checks.mandatory_cems import Required, check_mandatory_cems
+from smeltledger.methods.combustion import Combustion, combustion
+from smeltledger.methods.exact import optional_plain, plain, total
+from smeltledger.methods.mass_balance import MassBalance, mass_balance
+from smeltledger.methods.result import Place, UnitResult
+from smeltledger.methods.sorbent import SorbentUse, sorbent_use
+from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
+
+
+@dataclass
+class UnitYear:
+    unit: yf.Unit
+    monitored: range
+    whole: bool = True
+    method_change: str | None = None
+    cems_required: Required = "no"
+    balance: MassBalance | None = None
+    cems: Monitored | None = None
+    fuels: list[Combustion] = field(default_factory=list)
+    sorbents: list[SorbentUse] = field(default_factory=list)
+    outputs: list[production.Output] = field(default_factory=list)
+    hours: Term | None = None
+
+    @property
+    def fuels_stand(self) -> bool:
+        return all(fuel.stands for fuel in self.fuels)
+
+    @property
+    def combustion_gases(self) -> list[dict[str, Term]]:
+        return [fuel.gases for fuel in self.fuels] + [{"co2_t": each.co2} for each in self.sorbents]
+
+    def lacks(self, month: int) -> bool:
+        monthly = [fuel.firing.quantity for fuel in self.fuels] + [s.mass for s in self.sorbents]
+        return (
+            not self.whole
+            or (self.balance is not None and month in self.balance.months_lacking)
+            or any(month in annual.unentered for annual in monthly)
+        )
+
+
+def _unit_year(sheet: Worksheet, unit: yf.Unit, contents: Mapping[str, CarbonContent]) -> UnitYear:
+    stack = sheet.file.stack_of(unit)
+    year = UnitYear(unit, (stack or unit).monitored_months)
+    if unit.exemption:
+        return year
+    unmonitored = range(1, year.monitored.start)
+    year.whole = setup.check_unit(sheet, unit, year.monitored, stack)
+    year.method_change = configurations.method_change(sheet, unit, year.monitored, stack)
+    year.cems_required = check_mandatory_cems(sheet, unit, bool(year.monitored))
+    if unit.co2_method == "mass_balance" and unmonitored:
+        year.balance = mass_balance(sheet, unit, contents, unmonitored)
+    cems = (stack or unit).cems
+    estimate = cems is None or cems.biogenic_fraction is None
+    year.fuels = combustion(sheet, unit, year.monitored, estimate_biogenic=estimate)
+    if unmonitored:
+        year.sorbents = [sorbent_use(sheet, unit, line, unmonitored) for line in unit.sorbents]
+    year.outputs = production.unit_production(sheet, unit)
+    year.hours = production.operating_hours(sheet, unit)
+    return year
+
+
+def _cems_subpart(sheet: Worksheet, unit: yf.Unit, members: Sequence[UnitYear]) -> str:
+    """A stack with a furnace's gas is filed under the process subpart or under C, never both."""
+    if not (unit.is_furnace or any(member.unit.is_furnace for member in members)):
+        return "C"
+    if unit.filed_under_c and sheet.process.subpart == "GG":
+        message = (
+            f"{unit.id} carries a kiln's or furnace's gas, so it must be reported under subpart "
+            "GG, and is. Clear the choice of subpart C."
+        )
+        place = Place(record="unit", unit_id=unit.id, field="filed_under_c")
+        sheet.finding("error", "subpart_not_allowed", message, "98.333(c)", place)
+    return "C" if unit.filed_under_c and sheet.process.subpart == "R" else sheet.process.subpart
+
+
+def unit_years(sheet: Worksheet, contents: Mapping[str, CarbonContent]) -> list[UnitYear]:
+    years = [_unit_year(sheet, unit, contents) for unit in sheet.file.units]
+    # A stack's total needs the fuels of the units that vent to it, so the CEMS come second.
+    for year in years:
+        unit = year.unit
+        if unit.exemption:
+            continue
+        members = [each for each in years if each.unit.stack == unit.id]
+        configurations.check_configuration(sheet, unit, [member.unit for member in members])
+        if year.monitored and not unit.stack:
+            theirs = [fuel for member in members for fuel in member.fuels]
+            check_stack_fuels(sheet, [f.firing for f in year.fuels], [f.firing for f in theirs])
+            year.cems = monitored(
+                sheet,
+                unit,
+                year.monitored,
+                subpart=_cems_subpart(sheet, unit, members),
+                members=[member.unit.id for member in members],
+                biogenic_fuels=[t for f in year.fuels + theirs if (t := f.monitored_biogenic)],
+            )
+    return years
+
+
+def _summed_size(sheet: Worksheet, unit: yf.Unit) -> str | None:
+    """98.36(c)(2): a stack's is reported only if all of its units are combustion units."""
+    members = [each for each in sheet.file.units if each.stack == unit.id]
+    sizes = [None if each.is_furnace else each.max_heat_input_mmbtu_hr for each in members]
+    if members and None not in sizes:
+        return plain(total(size or 0 for size in sizes))
+    return optional_plain(unit.total_heat_input_mmbtu_hr)
+
+
+def unit_result(sheet: Worksheet, year: UnitYear) -> UnitResult:
+    unit, balance, cems = year.unit, year.balance, year.cems
+    scope = ref("unit", unit.id)
+    sources = [{"co2_t": balance.co2}] if balance else []
+    sources += [cems.gases] if cems else []
+    complete = year.whole and year.fuels_stand
+    totals = subpart_a.roll_up(
+        sheet, scope, unit.id, sources + year.combustion_gases, complete=complete
+    )
+    return UnitResult(
+        ref=scope,
+        id=unit.id,
+        kind=unit.kind,
+        co2_method=unit.co2_method,
+        is_furnace=unit.is_furnace,
+        capacity_short_tons=optional_plain(unit.capacity_short_tons),
+        max_heat_input_mmbtu_hr=optional_plain(unit.max_heat_input_mmbtu_hr),
+        unit_count=len(cems.result.members) if cems and cems.result.members else unit.unit_count,
+        total_heat_input_mmbtu_hr=_summed_size(sheet, unit),
+        stack=unit.stack,
+        exemption=unit.exemption,
+        method_change=year.method_change,
+        cems_required=year.cems_required,
+        process_co2_t=balance.co2.text if balance else None,
+        cems_co2_t=cems.all_co2.text if cems else None,
+        operating_hours=text_of(year.hours),
+        totals=totals.result,
+        charges=balance.charges if balance else [],
+        fuels=[fuel.result for fuel in year.fuels],
+        sorbents=[each.result for each in year.sorbents],
+        production=[output for output, _ in year.outputs],
+        cems=cems.result if cems else None,
+    )

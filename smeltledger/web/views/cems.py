@@ -1,0 +1,173 @@
+"""The CEMS pages: each monitored unit's quarters, its hours and their gaps, and filling them."""
+
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from smeltledger.emissions import charts, hours, hours_csv
+from smeltledger.emissions.models import CemsQuarter, CemsSetup
+from smeltledger.emissions.results import Latest
+from smeltledger.emissions.snapshot import Records
+from smeltledger.facilities.models import Role, Tier4Answers, Unit
+from smeltledger.methods import cems_hours, clock, terms
+from smeltledger.methods.periods import MONTHS
+from smeltledger.reports import downloads
+from smeltledger.web import links
+from smeltledger.web.forms import FillForm, HoursFileForm, RemoveHoursForm
+from smeltledger.web.views.base import LivePage, Page
+
+GAPS_SHOWN = 50
+
+
+class Cems(LivePage):
+    template = "year/cems.html"
+    tab = "cems"
+
+    def context(self, latest: Latest) -> dict[str, Any]:
+        year = Records(self.year.pk)
+        calculated = {unit.id: unit for unit in (latest.result.units if latest.result else [])}
+        rows = [
+            {
+                "unit": unit,
+                "result": calculated.get(unit.code),
+                "setup": next(iter(year.under(unit, CemsSetup)), None),
+                "totals": year.under(unit, CemsQuarter),
+                "answers": next(iter(year.under(unit, Tier4Answers)), None),
+            }
+            for unit in year.units
+            if not unit.exemption
+        ]
+        return {"rows": rows, "monitored": [row for row in rows if row["unit"].has_cems]}  # type: ignore[union-attr]
+
+
+class _UnitPage(Page):
+    tab = "cems"
+
+    def unit(self, id: int) -> Unit:
+        unit: Unit = get_object_or_404(Unit, year=self.year, pk=id)
+        return unit
+
+    def done(self, unit: Unit, message: str) -> HttpResponse:
+        messages.success(self.request, message)
+        return self.go(links.year_url("hours", self.year, unit.pk))
+
+
+class Hours(_UnitPage):
+    template = "year/hours.html"
+
+    def _listing(self, survey: cems_hours.Hours) -> dict[str, Any]:
+        month = self.request.GET.get("month", "")
+        if month not in map(str, MONTHS):
+            return {}
+        rows = [
+            {
+                "start": clock.written_hour(self.year.year, number),
+                "hour": survey.by_number.get(number),
+                "state": (state := survey.state(number)),
+                "co2_t": survey.co2_t([number]).normalize()
+                if survey.is_readable and state != "gap"
+                else None,
+            }
+            for number in clock.hours_of(self.year.year, range(int(month), int(month) + 1))
+        ]
+        return {"month": int(month), "listing": rows}
+
+    def get(self, request: HttpRequest, id: int) -> HttpResponse:
+        unit, form = self.unit(id), HoursFileForm(*self.bound())
+        if form.is_valid():
+            with form.refusals():
+                try:
+                    data = form.cleaned_data["file"].read(hours_csv.MAX_BYTES + 1)
+                    rows = hours_csv.read(data, self.year.year)
+                except ValidationError as error:
+                    raise ValidationError({"file": error.messages}) from None
+                counts = hours.upsert(self.actor, self.year, unit, rows)
+                told = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
+                return self.done(unit, f"The hours are loaded: {told}.")
+        survey = hours.survey(unit)
+        due, starts = hours.due(unit, survey), clock.starts(self.year.year)
+        gaps = list(survey.gaps(due))
+        return self.show(
+            unit=unit,
+            form=form,
+            survey=survey,
+            chart=charts.availability_chart(survey, due) if survey.by_number else None,
+            gap_count=len(gaps),
+            gaps=[
+                (gap, starts[gap.hours[0]], starts[gap.hours[-1]])
+                for gap in islice(gaps, GAPS_SHOWN)
+            ],
+            months=MONTHS,
+            **self._listing(survey),
+        )
+
+    post = get
+
+
+class HoursCsv(_UnitPage):
+    def get(self, request: HttpRequest, id: int) -> HttpResponseBase:
+        return downloads.cems_hours(self.unit(id))
+
+
+class Fill(_UnitPage):
+    template = "year/fill.html"
+    reads = Role.EDITOR
+
+    def _means(self, survey: cems_hours.Hours, ends: dict[str, str]) -> dict[str, Decimal]:
+        try:
+            numbers = hours.hour_range(self.year.year, **ends)
+        except ValidationError:
+            return {}
+        return survey.means_of_sides(numbers, {p for n in numbers for p in survey.lacks(n)})
+
+    def get(self, request: HttpRequest, id: int) -> HttpResponse:
+        unit = self.unit(id)
+        survey = hours.survey(unit)
+        ends = {name: request.GET.get(name, "") for name in ("first", "last")}
+        means, initial = self._means(survey, ends), dict[str, Any](ends)
+        if means and "mean" in request.GET:
+            initial |= means | {"substitute_method": "Mean of the hours on either side. Cause: "}
+        form = FillForm(*self.bound(), initial=initial)
+        for parameter in {*terms.CEMS_COLUMNS} - {*survey.parameters}:
+            del form.fields[terms.CEMS_COLUMNS[parameter]]
+        if form.is_valid():
+            with form.refusals():
+                count = hours.fill(self.actor, self.year, unit, **form.cleaned_data)
+                return self.done(unit, f"Filled {count:,} {'hour' if count == 1 else 'hours'}.")
+        return self.show(
+            form=form,
+            title=f"Fill hours of {unit}",
+            lead="An estimate goes only where a value is missing or was estimated before.",
+            back=links.year_url("hours", self.year, unit.pk),
+            means=[(form.fields[column].label, value) for column, value in means.items()],
+            mean_url=links.year_url("hours-fill", self.year, unit.pk, **ends, mean=1),
+        )
+
+    post = get
+
+
+class Remove(_UnitPage):
+    reads = Role.EDITOR
+
+    def get(self, request: HttpRequest, id: int) -> HttpResponse:
+        unit, form = self.unit(id), RemoveHoursForm(*self.bound())
+        if form.is_valid():
+            with form.refusals():
+                ends = {name: form.cleaned_data[name] for name in ("first", "last")}
+                count = hours.remove(self.actor, self.year, unit, **ends)
+                return self.done(unit, f"Removed {count:,} {'hour' if count == 1 else 'hours'}.")
+        return self.show(
+            form=form,
+            title=f"Remove hours of {unit}",
+            lead="They become gaps. The audit trail keeps what they held.",
+            submit="Remove",
+            back=links.year_url("hours", self.year, unit.pk),
+        )
+
+    post = get
