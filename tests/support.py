@@ -1,9 +1,11 @@
 """Small year files, and a client that speaks to one year's API routes."""
 
+import csv
 import json
 from pathlib import Path
 
 import msgspec
+import pytest
 from django.test import Client
 
 from smeltledger.emissions import results
@@ -15,20 +17,24 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "tests/examples"
 
 
+def example(name):
+    return json.loads((EXAMPLES / f"{name}.json").read_text())
+
+
 def lead_example():
-    return json.loads((EXAMPLES / "lead.json").read_text())
+    return example("lead")
 
 
 def lead_expected():
-    return json.loads((EXAMPLES / "lead.expected.json").read_text())
+    return example("lead.expected")
 
 
 def year_file(document):
     return read_year_file(json.dumps(document))
 
 
-def result_of(document):
-    return json.loads(msgspec.json.encode(calculate(year_file(document))))
+def result_of(document, programme="federal"):
+    return json.loads(msgspec.json.encode(calculate(year_file(document), programme)))
 
 
 def months(*quantities):
@@ -75,6 +81,19 @@ def plant(*units, materials=(), year=2025, **more):
 
 def codes(result, severity=None):
     return [f["code"] for f in result["findings"] if severity in (None, f["severity"])]
+
+
+def figure(result, figure_id):
+    (found,) = [each for each in result["figures"] if each["id"] == figure_id]
+    return found
+
+
+def shared_rows(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not distributed with the project, and is not beside it")
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def finding(result, code):

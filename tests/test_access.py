@@ -7,20 +7,28 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from smeltledger.emissions import loading, results
-from smeltledger.emissions.models import CemsQuarter
+from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities import evidence, members, tokens
-from smeltledger.facilities.models import Change, Unit
+from smeltledger.facilities.models import Change, Unit, User
+from smeltledger.facilities.writing import Actor
 from smeltledger.materials.models import Charge
 from smeltledger.reports.models import Report
-from smeltledger.web.links import KINDS
+from tests.everything import everything
 from tests.support import member, plant, year_file
+
+pytestmark = pytest.mark.django_db
 
 # From least to most: a route's row names the least caller that is let in.
 CALLERS = ["anonymous", "outsider", "viewer", "editor", "certifier", "admin", "administrator"]
 PUBLIC, SIGNED_IN, VIEWER, EDITOR, _, ADMIN, ADMINISTRATOR = CALLERS
 READ = {"GET": VIEWER}
 EDIT = {"GET": VIEWER, "POST": EDITOR}
-RECORDS = ["units", "materials", "charges", "fuels", "products", "carbon-results", "cems-quarters"]
+RECORDS = [
+    *("units", "materials", "charges", "fuels", "blend-components", "sorbents", "products"),
+    *("carbon-results", "fuel-samples", "cems-settings", "cems-quarters", "tier4-answers"),
+    *("particulars", "parent-companies", "earlier-totals", "programmes"),
+    *("instruments", "instrument-events", "monitoring-plans"),
+]
 
 ROUTES = {
     "healthz": {"GET": PUBLIC},
@@ -49,6 +57,14 @@ ROUTES = {
     "entry-save": EDIT,
     "cell": EDIT,
     "carbon": READ,
+    "samples": READ,
+    "general": READ,
+    "monitoring": READ,
+    "cems": READ,
+    "hours": EDIT,
+    "hours-csv": READ,
+    "hours-fill": {"GET": EDITOR, "POST": EDITOR},
+    "hours-remove": {"GET": EDITOR, "POST": EDITOR},
     "document": READ,
     "emissions": READ,
     "working": READ,
@@ -86,6 +102,11 @@ ROUTES = {
     "api:masses": EDIT,
     "api:fuel-use": EDIT,
     "api:production": EDIT,
+    "api:sorbent-use": EDIT,
+    "api:cems-hours": {"GET": VIEWER, "POST": EDITOR, "DELETE": EDITOR},
+    "api:cems-hours-csv": EDIT,
+    "api:cems-gaps": READ,
+    "api:cems-fills": {"POST": EDITOR},
     "api:operating-hours": EDIT,
     **{f"api:{kind}": EDIT for kind in RECORDS},
     **{
@@ -116,13 +137,21 @@ def test_every_route_and_method_has_a_row():
     assert served == sorted((name, sorted(row)) for name, row in ROUTES.items())
 
 
-@pytest.fixture
-def world(actor, owner, year):
+@pytest.fixture(scope="module")
+def world(django_db_setup, django_db_blocker):
+    """Built once, inside a transaction that outlasts each test's own."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield build_world(User.objects.create_user("administrator", is_superuser=True))
+        transaction.set_rollback(True)
+
+
+def build_world(owner):
+    actor = Actor(owner, "browser")
+    year = loading.load_facility(actor, year_file(everything()))
     facility = year.facility
     elsewhere = loading.load_facility(actor, year_file(plant())).facility
     users = {role: member(facility, role) for role in CALLERS[2:6]}
     users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
-    CemsQuarter.objects.create(year=year, unit=Unit.objects.first(), quarter=1, co2_t=1)
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
     report = Report(year=year, number=1, revision=1, status="ready")
     report.pdf.save("test.pdf", ContentFile(b"%PDF"))
@@ -131,6 +160,7 @@ def world(actor, owner, year):
         "invitation": invitation.pk,
         "document": evidence.attach(actor, year, ContentFile(b"x", "x.txt")).pk,
         "report": report.pk,
+        **dict.fromkeys(("hours", "cems-"), Unit.objects.get(code="CS-1").pk),
     }
     results.recompute(year.pk)
     arguments = {"facility_id": facility.pk, "year": 2025, "secret": secret}
@@ -153,7 +183,7 @@ def attempt(name, method, user, ids, arguments):
     arguments = arguments | {"id": next((ids[key] for key in ids if noun.startswith(key)), None)}
     wanted = dict(routes())[name].pattern.converters
     url = reverse(name, kwargs={key: arguments[key] for key in wanted})
-    if is_api and name != "api:documents":
+    if is_api and name not in ("api:documents", "api:cems-hours-csv"):
         return client.generic(method, url, "" if method == "GET" else "{}", "application/json")
     return getattr(client, method.lower())(url)
 
@@ -202,7 +232,7 @@ def test_lists_hold_only_ones_own_facilities(world):
     users, ids, arguments = world
     for name in ("facilities", "api:facilities"):
         text = attempt(name, "GET", users["outsider"], ids, arguments).text
-        assert "Test Smelter" in text and "Example Lead Recycling" not in text
+        assert "Test Smelter" in text and "Everything Lead" not in text
 
 
 def test_a_session_does_not_open_the_api(browser_client):

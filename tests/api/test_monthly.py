@@ -18,6 +18,7 @@ def test_an_upsert_says_what_it_did_and_doing_it_again_changes_nothing(api):
     ]
     first = api.ok("POST", "masses/", rows)
     assert [first[key] for key in ("created", "updated", "cleared", "unchanged")] == [1, 1, 1, 1]
+    assert first["lines_added"] == ["soda-ash in BF-1"]
     again = api.ok("POST", "masses/", rows)
     assert (again["unchanged"], again["revision"]) == (4, first["revision"])
 
@@ -79,7 +80,9 @@ def test_hours_cannot_exceed_the_month(api):
         (0, "quantity")
     ]
     api.ok("POST", "operating-hours/", [row])
-    assert api.rows("operating-hours/") == [row | {"substitute_method": ""}]
+    assert api.rows("operating-hours/") == [
+        row | {"substitute_method": "", "substitute_hours": None}
+    ]
 
 
 def test_the_audit_trail_tells_who_changed_what_from_what_to_what_and_why(api):
@@ -95,3 +98,27 @@ def test_the_audit_trail_tells_who_changed_what_from_what_to_what_and_why(api):
         "Scale recalibrated",
         "coke in BF-1, January",
     ]
+
+
+def test_every_bad_row_is_named_at_once(api):
+    rows = [ROW | {"unit_id": "BF-9"}, ROW, ROW]
+    assert api.refused("POST", "masses/", rows) == [(0, "unit_id"), (2, "month")]
+
+
+def test_a_write_without_the_last_slash_is_not_turned_into_a_read(api):
+    assert "slash" in api.send("POST", "masses", [ROW]).json()["detail"]
+    assert api.send("GET", "masses?page=1")["Location"].endswith("/masses/?page=1")
+
+
+def test_half_a_surrogate_pair_gets_a_400(api):
+    assert api.refused("POST", "masses/", [ROW | {"unit": "\ud800"}]) == [(0, "unit")]
+
+
+def test_a_rename_rewrites_no_old_entry_of_the_audit_trail(api):
+    api.ok("POST", "masses/", [ROW])
+    api.ok(
+        "PATCH", f"materials/{api.find('materials/', material='coke')['id']}/", {"material": "pet"}
+    )
+    api.ok("POST", "masses/", [ROW | {"material": "pet", "quantity": "1"}])
+    records = [change["record"] for change in api.rows("audit-trail/")[:3]]
+    assert records == ["pet in BF-1, January", "pet", "coke in BF-1, January"]

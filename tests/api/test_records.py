@@ -1,15 +1,24 @@
-from datetime import date
-
-import msgspec
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from jsonschema import Draft202012Validator
 
-from smeltledger.demo import plants
 from smeltledger.emissions import loading
+from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities.models import Change, Facility, ReportingYear
-from tests.support import Api, assert_contains, codes, lead_example, lead_expected, months, pages
+from tests.everything import everything
+from tests.support import (
+    Api,
+    assert_contains,
+    codes,
+    example,
+    lead_example,
+    lead_expected,
+    months,
+    pages,
+    result_of,
+    year_file,
+)
 
 RESULT = {"material": "coke", "source": "lab", "date": "2025-11-01", "carbon_percent": "85"}
 
@@ -31,13 +40,46 @@ def test_a_loaded_year_file_gives_its_result_and_exports_whole(api, owner):
     assert_contains(new.ok("GET", "year-file/"), lead_example())
 
 
+@pytest.mark.parametrize("name", ["zinc", "cems"])
+def test_the_other_examples_load_and_give_their_results(api, owner, name):
+    new = loaded(api, owner, example(name))
+    assert_contains(new.emissions(), example(f"{name}.expected"))
+    assert_contains(new.ok("GET", "year-file/"), example(name))
+
+
 def test_every_field_of_a_year_file_survives_loading(api, owner):
-    document = msgspec.to_builtins(plants.year_file(plants.PLANTS[1], 2025, date(2026, 6, 1)))
-    document["due_date"] = "2026-04-10"
-    document["materials"][0]["carbon_results"][0]["certificate"] = {"name": "a", "sha256": "0" * 64}
-    document["units"][1]["charges"][0]["months"][0]["unit"] = "kg"
-    exported = loaded(api, owner, document).ok("GET", "year-file/")
-    assert_contains(exported, document)
+    new = loaded(api, owner, everything())
+    exported = new.ok("GET", "year-file/")
+    assert year_file(exported | {"as_of": None}) == year_file(everything())
+    assert result_of(exported).items() <= new.emissions().items()
+
+
+def test_every_kind_of_record_can_be_added_and_sent_back_unchanged(api, owner):
+    source = loaded(api, owner, everything())
+    bare = {key: everything()[key] for key in ("format", "facility", "year")}
+    copy, new_ids = loaded(api, owner, bare), {}
+    for kind in KINDS:
+        rows = sorted(source.rows(f"{kind}/"), key=lambda row: bool(row.get("stack")))
+        assert rows, kind
+        for row in rows:
+            assert source.ok("PATCH", f"{kind}/{row['id']}/", row) == row
+            documents = dict.fromkeys({"certificate", "document", "exclusion_document"} & {*row})
+            line = {"fuel_line": new_ids["fuels", row["fuel_line"]]} if "fuel_line" in row else {}
+            made = copy.ok("POST", f"{kind}/", row | documents | line)
+            new_ids[kind, row["id"]] = made["id"]
+            assert made == row | documents | line | {"id": made["id"], "version": 1}
+
+
+@pytest.mark.parametrize("number", [2024, 2026])
+def test_any_set_up_carries_to_another_year(api, actor, owner, number):
+    source = loaded(api, owner, everything())
+    other = Api(owner, loading.create_year(actor, source.year.facility, number))
+    assert [unit["id"] for unit in other.emissions()["units"]] == [
+        u["id"] for u in everything()["units"]
+    ]
+    assert other.find("units/", unit_id="RF-2")["co2_method"] == (
+        "cems" if number == 2026 else "mass_balance"
+    )
 
 
 def test_a_bad_year_file_is_named_by_field_and_creates_nothing(api):
@@ -78,7 +120,21 @@ def test_a_plant_goes_from_nothing_to_a_clean_result_through_the_api(api, owner)
         new.ok("POST", series, [line | month for month in months(quantity)])
     result = new.emissions()
     assert result["totals"]["co2e_t"] == "8138.4"  # 2,826.9 + 5,306.0 + 2.8 + 2.65
-    assert (result["complete"], result["findings"]) == (True, [])
+    assert result["complete"]
+    address = dict.fromkeys(("street", "city", "state", "postal_code"), "x")
+    new.ok("PATCH", path.removesuffix("years/"), address)
+    new.ok("POST", "particulars/", {"primary_naics": "331492", "cogeneration": False})
+    new.ok("POST", "parent-companies/", {"name": "Owner Inc.", "address": "x", "percent": "100"})
+    new.ok("POST", "tier4-answers/", {"unit_id": "F-1", "solid_primary_fuel": False})
+    new.ok("POST", "monitoring-plans/", everything()["monitoring_plan"])
+    scale = {"instrument": "S", "kind": "scale", "accuracy_percent": "1", "accuracy_basis": "x"}
+    new.ok("POST", "instruments/", scale | {"interval_months": 12})
+    new.ok(
+        "POST",
+        "instrument-events/",
+        {"instrument": "S", "date": "2025-05-01", "kind": "calibration"},
+    )
+    assert new.emissions()["findings"] == []
 
 
 @pytest.mark.parametrize(
@@ -102,6 +158,29 @@ def test_a_plant_goes_from_nothing_to_a_clean_result_through_the_api(api, owner)
             "sample_id",
         ),
         ("carbon-results/", RESULT | {"certificate": 10**30}, "certificate"),
+        ("fuels/", {"unit_id": "BF-1", "fuel": "blend", "unit": "gallon"}, "fuel_name"),
+        (
+            "materials/",
+            {"material": "Z", "category": "zinc_feed", "carbon_method": "lab"},
+            "category",
+        ),
+        ("units/", {"unit_id": "K", "kind": "waelz_kiln", "co2_method": "cems"}, "kind"),
+        (
+            "units/",
+            {"unit_id": "B", "kind": "boiler", "co2_method": "cems", "stack": "BF-1"},
+            "stack",
+        ),
+        (
+            "sorbents/",
+            {"unit_id": "BF-1", "sorbent": "lime", "unit": "lb", "ratio": "1"},
+            "molecular_weight",
+        ),
+        ("cems-settings/", {"unit_id": "BF-1", "moisture_source": "site"}, "site_moisture_percent"),
+        ("particulars/", {"primary_naics": "3314"}, "primary_naics"),
+        ("parent-companies/", {"name": "A", "percent": "101"}, "percent"),
+        ("earlier-totals/", {"earlier_year": 2025, "co2e_t": "1"}, "earlier_year"),
+        ("programmes/", {"programme": "california"}, "gwp_set"),
+        ("carbon-results/", RESULT | {"date": "0025-11-01"}, "date"),
         ("cems-quarters/", {"unit_id": "BF-1", "quarter": 5, "co2_t": "1"}, "quarter"),
         ("cems-quarters/", {"unit_id": "BF-1", "quarter": 1, "co2_t": "NaN"}, "co2_t"),
         (
@@ -137,6 +216,7 @@ def test_an_archived_unit_leaves_the_figures_and_comes_back_whole(api):
     path = f"units/{api.find('units/', unit_id='BF-1')['id']}/"
     api.ok("DELETE", path)
     assert api.emissions()["subparts"]["R"]["co2_t"] == "19803.9"
+    assert "archived_entries" in codes(api.emissions(), "warning")
     assert api.rows("audit-trail/")[0]["action"] == "archived"
     row = {"unit_id": "BF-1", "material": "coke", "month": 1, "quantity": "1", "unit": "kg"}
     assert api.refused("POST", "masses/", [row]) == [(0, "unit_id")]
@@ -162,6 +242,13 @@ def test_changing_a_lines_unit_converts_and_never_reinterprets(api):
     line = api.find("charges/", material="coke")
     api.ok("PATCH", f"charges/{line['id']}/", {"unit": "kg"})
     assert_contains(api.emissions(), lead_expected())
+
+
+def test_a_wrong_unit_of_measure_can_be_relabelled(api):
+    line = api.find("fuels/", unit_id="BF-1")
+    api.ok("PATCH", f"fuels/{line['id']}/?relabel=true", {"unit": "ccf"})
+    # 47,483,400 scf × 0.001026 × 53.06 ÷ 1000 = 2,584.975
+    assert api.emissions()["units"][0]["fuels"][0]["co2_t"] == "2585.0"
 
 
 def test_switching_a_furnace_to_cems_counts_nothing_twice(api):

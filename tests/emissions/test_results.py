@@ -5,10 +5,10 @@ from django.db import connection
 from django.utils import timezone
 
 from smeltledger.config.celery import app
-from smeltledger.demo import install_demo, plants
+from smeltledger.demo import histories, install_demo, plants
 from smeltledger.emissions import loading, results
-from smeltledger.emissions.models import StoredResult
-from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions.models import CemsHour, StoredResult
+from smeltledger.facilities import members
 from smeltledger.facilities.models import Facility, ReportingYear, User
 from smeltledger.materials.models import MonthlyMass
 from smeltledger.methods import calculate
@@ -40,10 +40,11 @@ def test_the_task_is_queued_only_after_the_commit(
 
 
 def test_an_older_result_never_replaces_a_newer(api):
-    slow_worker = Records(api.year.pk).year
+    api.emissions()
+    slow_worker = StoredResult.objects.get().facility_revision
     api.ok("POST", "masses/", [COKE])
     newer = api.emissions()
-    results.store(slow_worker, timezone.localdate(), {"data": None, "summary": None, "failure": ""})
+    results.store(slow_worker, [(api.year, {"data": None, "failure": "late"})])
     assert api.ok("GET", "emissions/") == newer
 
 
@@ -98,30 +99,31 @@ def test_next_year_has_the_set_up_and_none_of_the_figures(api, actor, owner, yea
     assert "months" not in str(file) and "carbon_results" not in str(file)
     unit = following.find("units/", unit_id="BF-1")
     following.ok("PATCH", f"units/{unit['id']}/", {"co2_method": "cems"})
-    assert api.ok("GET", "emissions/") == before
+    assert api.emissions() == before
 
 
-def test_the_demo_has_three_years_a_plant_and_one_with_things_to_fix(db):
+def test_the_demo_has_three_years_a_plant_with_the_past_ones_whole(db):
     install_demo()
     password = install_demo()
     assert User.objects.get().check_password(password)
-    this_year = timezone.localdate().year
-    findings = {}
+    this_year, errors = timezone.localdate().year, set()
     for year in ReportingYear.objects.all():
-        result = calculate(Records(year.pk).year_file())
+        results.recompute(year.pk)
+        result = results.latest(year).result
         assert result.complete is (year.year < this_year)
-        findings[year.facility.name, year.year] = [
-            f for f in result.findings if f.severity == "error"
-        ]
-    assert len(findings) == 6
-    assert [key for key, errors in findings.items() if errors] == [
-        ("Galena Ridge Recycling (demo)", this_year)
-    ]
+        errors |= {year.year for finding in result.findings if finding.severity == "error"}
+    assert errors == {this_year}
+    assert ReportingYear.objects.count() == 9
+    assert Facility.objects.filter(source_category="zinc").exists()
+    assert CemsHour.objects.filter(year__year=this_year - 1).count() in (8760, 8784)
+    assert members.first_administrator_link()
 
 
 @pytest.mark.parametrize("today", [date(2027, 1, 1), date(2028, 2, 29), date(2027, 12, 31)])
 def test_the_demo_has_something_to_fix_on_any_date(today):
-    faulty, clean = (plants.year_file(plant, today.year, today) for plant in plants.PLANTS)
-    faulty.as_of = clean.as_of = today
-    assert "missing_carbon" in [finding.code for finding in calculate(faulty).findings]
-    assert "missing_mass" not in [finding.code for finding in calculate(clean).findings]
+    found = []
+    for plant in plants.PLANTS:
+        file = histories.year_file(plant, today.year, today)
+        file.as_of = today
+        found.append("missing_carbon" in [finding.code for finding in calculate(file).findings])
+    assert found[0]

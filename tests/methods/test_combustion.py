@@ -1,13 +1,10 @@
-import csv
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 from smeltledger.methods import tables
-from tests.support import ROOT, assert_contains, boiler, codes, fuel, plant, result_of
-
-SHARED = ROOT.parent / "shared"
+from tests.support import assert_contains, boiler, codes, fuel, plant, result_of, shared_rows
 
 
 def burn(*line, year=2025, **more):
@@ -16,13 +13,6 @@ def burn(*line, year=2025, **more):
 
 def first_fuel(result):
     return result["units"][0]["fuels"][0]
-
-
-def shared_rows(name):
-    if not (SHARED / name).exists():
-        pytest.skip(f"{name} is not distributed with the project, and is not beside it")
-    with (SHARED / name).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def test_all_522_real_tier_1_filings_reproduce_to_the_last_digit():

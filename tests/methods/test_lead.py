@@ -233,3 +233,19 @@ def test_a_product_is_totalled_over_the_furnaces():
     document["units"][1]["production"][0]["product"] = "Hard Lead"
     (product,) = result_of(document)["production"]
     assert product["short_tons"] == "89772.6"  # 18,714.8 + 71,057.8
+
+
+def test_an_exclusion_is_tested_while_the_year_runs():
+    # Three months of an estimate of 40 tons are 10 tons, against 850.
+    iron = charge("iron", *[None] * 12, excluded_reason="Small", excluded_carbon_short_tons="40")
+    unit = furnace(charge("coke", 500, 250, 250, *[None] * 9), iron)
+    result = result_of(plant(unit, materials=[COKE, material("iron")], as_of="2025-04-02"))
+    assert "1.16%" in finding(result, "exclusion_too_large")["message"]
+
+
+@pytest.mark.parametrize(("tons", "severity"), [("8.5", "warning"), ("8.6", "error")])
+def test_an_untested_exclusion_is_an_error_if_its_mass_could_break_the_limit(tons, severity):
+    unit = furnace(charge("coke", 1000), charge("iron", tons, excluded_reason="Small"))
+    result = result_of(plant(unit, materials=[COKE, material("iron")]))
+    assert finding(result, "exclusion_untested")["severity"] == severity
+    assert result["complete"] is (severity == "warning")

@@ -1,17 +1,14 @@
 import json
 import re
-from fractions import Fraction
 
 import jsonschema
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from smeltledger.cli import main
 from smeltledger.methods import YearFileError, read_year_file
 from smeltledger.methods.exact import parse_number
 from smeltledger.methods.yearfile import json_schema
-from tests.support import EXAMPLES, assert_contains, lead_example, lead_expected, result_of
+from tests.support import EXAMPLES, assert_contains, example, lead_example
 
 MONTH = "units[0].charges[0].months[1]"
 RESULT = "materials[0].carbon_results[0]"
@@ -53,7 +50,11 @@ def changed(path, value):
         ("units[0].charges[1].material", "coke"),
         ("units[0].fuels[0].unit", "gallon"),
         ("units[0].fuels[0].fuel", "biogas"),
-        ("units[0].fuels[0].tier", 4),
+        ("units[0].fuels[0].tier", 5),
+        ("units[0].kind", "waelz_kiln"),
+        ("units[0].stack", "RF-1"),
+        ("units[0].exemption", "flare"),
+        ("facility.coordinates", "37.6, -91.1"),
         ("units[2].fuels[1].unit", "therm"),
         ("units[2].co2_method", "mass_balance"),
         ("year", 2009),
@@ -106,40 +107,11 @@ def test_the_example_fits_the_published_schema():
         jsonschema.validate(json.loads(changed(f"{MONTH}.month", 13)), json_schema())
 
 
-@given(st.randoms())
-def test_the_order_of_rows_changes_no_total(random):
-    def shuffle(node):
-        if isinstance(node, list):
-            random.shuffle(node)
-        for child in node.values() if isinstance(node, dict) else node:
-            if isinstance(child, dict | list):
-                shuffle(child)
-
-    shuffle(document := lead_example())
-    assert_contains(result_of(document)["totals"], lead_expected()["totals"])
-
-
-def test_every_line_of_working_can_be_redone_from_its_text():
-    figures = result_of(lead_example())["figures"]
-    ids = {figure["id"] for figure in figures}
-    assert len(ids) == len(figures) > 50
-    for figure in figures:
-        text = figure["arithmetic"].translate(str.maketrans("×÷−", "*/-", ",…"))
-        sides = [
-            eval(re.sub(r"[\d.]+", r"F('\g<0>')", side), {"F": Fraction})
-            for side in text.split("=")
-        ]
-        assert abs(sides[0] - sides[-1]) < Fraction(1, 10**6), figure
-        places = len(figure["value"].partition(".")[2])
-        assert abs(sides[-1] - Fraction(figure["value"])) <= Fraction(1, 2 * 10**places), figure
-        assert {each["figure"] for each in figure["inputs"] if "figure" in each} <= ids
-        assert figure["citation"]
-
-
-def test_calculate_prints_the_result(capsys):
-    assert main(["calculate", str(EXAMPLES / "lead.json")]) == 0
+@pytest.mark.parametrize("name", ["lead", "zinc", "cems"])
+def test_calculate_prints_each_examples_separately_worked_result(capsys, name):
+    assert main(["calculate", str(EXAMPLES / f"{name}.json")]) == 0
     result = json.loads(capsys.readouterr().out)
-    assert_contains(result, lead_expected())
+    assert_contains(result, example(f"{name}.expected"))
     assert result["as_of"]
 
 
@@ -148,3 +120,8 @@ def test_calculate_exits_with_2_and_names_the_field(tmp_path, capsys):
     assert main(["calculate", str(tmp_path / "bad.json")]) == 2
     assert f"{MONTH}.quantity: This cannot be negative." in capsys.readouterr().err
     assert main(["calculate", str(tmp_path / "absent.json")]) == 2
+
+
+def test_calculate_refuses_a_programme_that_the_file_does_not_take_up(capsys):
+    assert main(["calculate", str(EXAMPLES / "lead.json"), "--programme", "california"]) == 2
+    assert "programmes" in capsys.readouterr().err

@@ -10,13 +10,22 @@ from pypdf import PdfReader
 from smeltledger.emissions import loading
 from smeltledger.reports import pdf, versions
 from smeltledger.reports.models import Report
-from tests.support import Api, assert_contains, lead_example, lead_expected, result_of, year_file
+from tests.everything import everything
+from tests.support import (
+    Api,
+    assert_contains,
+    example,
+    lead_example,
+    lead_expected,
+    result_of,
+    year_file,
+)
 
 HOSTILE = '=1+1 <img src="icon.svg"> & {{ x }}'
 
 
-def draw(api):
-    report = api.ok("POST", "reports/")["id"]
+def draw(api, **wanted):
+    report = api.ok("POST", "reports/", wanted)["id"]
     versions.render(report)
     response = api.send("GET", f"/reports/{report}/pdf/")
     assert response["Content-Type"] == "application/pdf"
@@ -36,8 +45,8 @@ def test_the_report_has_the_totals_and_every_element_of_98_186(actor, owner):
     text = text_of(draw(Api(owner, loading.load_facility(actor, year_file(document)))))
     for expected in [
         "Facility 57,876.6 0.0 0.51 0.052 57,904.7",
-        "BF-1 Blast furnace Carbon mass balance 24,000 11,583.7",  # (b)(1) to (3)
-        "RF-1 Reverberatory furnace Carbon mass balance 87,000 19,803.9",
+        "BF-1 Blast furnace Carbon mass balance 18,714.8 hard lead 24,000 11,583.7",
+        "RF-1 Reverberatory furnace Carbon mass balance 71,057.8 soft lead 87,000 19,803.9",
         "Equation R-2 31,387.6",
         "capacity 98.186(a)(2), (b)(3) 111,000",
         "hard lead 98.186(a)(3), (b)(4) 18,714.8",
@@ -45,7 +54,7 @@ def test_the_report_has_the_totals_and_every_element_of_98_186(actor, owner):
         "Number of smelting furnaces 98.186(a)(4), (b)(5) 2",
         "anthracite Carbonaceous material Supplier information",  # (b)(8)
         "coke Carbonaceous material Lab analysis of own samples",
-        "BF-1 coke 1 March: Purchases less the change in stock",  # (b)(9)
+        "BF-1 Mass of coke 1 744 March: Purchases less the change in stock",  # (b)(9)
         "Under 1% of carbon input, by supplier analysis",
     ]:
         assert expected in text
@@ -109,3 +118,65 @@ def test_the_audit_csv_has_before_and_after_and_runs_no_formula(api):
     assert_contains(rows[0], expected | {"After": f"'{HOSTILE}", "Reason": "'@SUM(A1)"})
     assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
     assert len({row["Change"] for row in rows}) == api.ok("GET", "audit-trail/")["count"]
+
+
+def test_the_zinc_report_has_the_elements_of_98_336_and_the_fuel_analyses(actor, owner):
+    document = example("zinc")
+    document["materials"][0]["eaf_dust"] = True
+    text = text_of(draw(Api(owner, loading.load_facility(actor, year_file(document)))))
+    for expected in [
+        "Zinc production, subpart GG 78,190.1",
+        "Facility 106,704.1 862.4 2.48 0.356 106,867.9",
+        "Waelz kilns 98.336(a)(4), (a)(5), (b)(4), (b)(5) 1",
+        "Electrothermic furnaces 98.336(a)(4), (a)(5), (b)(4), (b)(5) 1",
+        "EAF dust consumed by all Waelz kilns 98.336(a)(6), (b)(6) 102,323.8",
+        "electrodes Carbon electrode Supplier information",
+        "Equation GG-2 78,190.1",
+        "carbon content: 11 valid, 1 substitute",
+        "0.6802 s 0.6979 0.7156",
+        "MVC 836.6",
+    ]:
+        assert expected in text
+
+
+@pytest.fixture
+def whole(actor, owner):
+    return Api(owner, loading.load_facility(actor, year_file(everything())))
+
+
+def test_the_report_has_the_elements_of_98_3_c(whole):
+    text = text_of(draw(whole))
+    for expected in [
+        "331492 (primary); 423930",
+        "Parent Inc., 1 Main Street: 100%",
+        "RF-2: CEMS from July. New monitors",
+        "A common stack of 2 units: RF-1, Dryer",
+        "Exempt under 98.30, and in no figure: Genset",
+        "Analyzer fault",
+    ]:
+        assert expected in text
+
+
+def test_the_california_report_says_what_it_is_and_has_its_own_versions(whole):
+    draw(whole)
+    text = text_of(draw(whole, programme="california"))
+    for expected in [
+        "as California adopted it",
+        "are not covered",
+        "98.186(b)(6), (b)(7)",
+        "10,000 t",
+    ]:
+        assert expected in text
+    assert [report["number"] for report in whole.rows("reports/")] == [1, 1]
+    assert whole.refused("POST", "reports/", {"programme": "oregon"}) == [(None, "programme")]
+
+
+def test_the_monitoring_plan_is_built_from_the_set_up_and_the_text_and_keeps_versions(whole):
+    first = draw(whole, kind="plan")
+    plan = whole.rows("monitoring-plans/")[0]
+    whole.ok("PATCH", f"monitoring-plans/{plan['id']}/", {"responsibilities": HOSTILE})
+    assert HOSTILE in text_of(draw(whole, kind="plan"))
+    for expected in ["The EHS manager", "WT-1", "2026-03-01", "Tier 3", "version 1"]:
+        assert expected in text_of(first)
+    versions_kept = [(each["number"], each["outdated"]) for each in whole.rows("reports/")]
+    assert versions_kept == [(2, False), (1, True)]

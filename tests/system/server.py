@@ -13,6 +13,7 @@ import psutil
 from smeltledger.cli.postgres import EmbeddedPostgres
 from tests.support import lead_example
 
+PASSWORD = "slag and dross 42"
 COMMAND = [sys.executable, "-m", "smeltledger"]
 
 
@@ -44,6 +45,13 @@ class Server:
             self.process = subprocess.Popen(command, env=self.env, stdout=log, stderr=log)
         wait_for(lambda: "Ctrl-C" in self.log.read_text() or self.process.poll() is not None)
         self.url = self.printed(r"running at (\S+)/")
+        return self
+
+    def start_with_user(self):
+        """An administrator named as the demo's, without the time that its plants take."""
+        self.start()
+        script = f"User.objects.create_superuser('demo', password={PASSWORD!r})"
+        assert self.run("manage", "shell", "-c", script).returncode == 0
         return self
 
     def printed(self, pattern):

@@ -2,9 +2,9 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.system.server import load_lead
-
-PASSWORD = "slag and dross 42"
+from smeltledger.methods.clock import starts
+from tests.support import furnace, plant
+from tests.system.server import PASSWORD, load_lead
 
 
 def click(page, name):
@@ -83,8 +83,8 @@ def test_from_an_empty_install_to_a_downloaded_pdf(server, page, tmp_path):
     submit(page, capacity_short_tons="24000")
     click(page, "Overview")
     expect_total(page, "8,138.4")  # With 2,826.9 from 1,000 tons at 85%
-    click(page, "Draw the annual report")
-    click(page, "Draw a new version")
+    click(page, "Reports")
+    click(page, "Create the annual report")
     with page.expect_download(timeout=90_000) as download:
         page.get_by_role("link", name="Download PDF").click(timeout=90_000)
     assert download.value.suggested_filename == "test-smelter-2025-report-v1.pdf"
@@ -153,7 +153,10 @@ def test_a_bad_cell_keeps_its_text_until_it_is_put_right_or_given_up(grid, page)
 def test_a_paste_with_one_bad_cell_waits_whole_for_it(grid, page):
     paste(page, grid.coke("January"), "1\tn/a\t3")
     expect(page.locator("tr.problem")).to_contain_text("February")
-    assert grid.stored(1) == "266.1"
+    grid.coke("March").click()
+    grid.coke("April").click()
+    expect(page.locator("td.saving")).to_have_count(3)
+    assert (grid.stored(1), grid.stored(3)) == ("266.1", "303.7")
     type_in(grid.coke("February"), "2")
     expect(page.locator("tr.problem")).to_have_count(0)
     assert [grid.stored(month) for month in (1, 2, 3)] == ["1", "2", "3"]
@@ -162,14 +165,16 @@ def test_a_paste_with_one_bad_cell_waits_whole_for_it(grid, page):
 
 
 def test_someone_elses_change_is_shown_and_replaced_only_on_purpose(grid, page):
+    grid.coke("August").fill("100")
     grid.overwrite("50")
-    type_in(grid.coke("August"), "100")
+    grid.coke("August").press("Enter")
     expect(page.locator("tr.problem")).to_contain_text("now 50 short tons. Yours is 100 short tons")
     assert grid.stored(8) == "50"
     grid.coke("August").press("Enter")
     expect_total(page, "58,185.1")
+    grid.coke("August").fill("70")
     grid.overwrite("60")
-    type_in(grid.coke("August"), "70")
+    grid.coke("August").press("Enter")
     expect(page.locator("tr.problem")).to_contain_text("now 60 short tons")
     grid.coke("August").press("Escape")
     expect(grid.coke("August")).to_have_value("60")
@@ -199,6 +204,47 @@ def test_a_month_is_marked_as_estimated_in_its_dialog(grid, page):
     expect(page.locator("dialog .history")).to_contain_text("Reason: Scale fault")
 
 
+def test_other_peoples_changes_appear_and_a_save_of_nothing_new_settles(grid, page):
+    grid.overwrite("100")
+    expect(grid.coke("August")).to_have_value("100")
+    type_in(grid.coke("August"), "100.0")
+    expect(grid.coke("August")).to_have_value("100")
+    expect_total(page, "58,185.1")
+
+
+def test_a_year_copied_as_a_column_is_pasted_across(grid, page):
+    page.once("dialog", lambda dialog: dialog.accept())
+    paste(page, grid.coke("January"), "\n".join(map(str, range(1, 13))))
+    expect(page.locator("tr", has=grid.coke("July")).locator(".sum span")).to_have_text("78")
+
+
+def test_hours_are_loaded_and_a_gap_is_filled_from_the_hours_on_either_side(demo, page):
+    unit = furnace(co2_method="cems")
+    with demo.api() as api:
+        made = api.post("/year-files/", json=plant(unit)).json()
+    demo.sign_in(page)
+    page.goto("{}/facilities/{facility}/years/{year}/cems/".format(demo.url, **made))
+    click(page, "Settings")
+    expect(page.locator("#id_moisture_source")).to_be_hidden()
+    submit(page, co2_basis="Wet")
+    click(page, "Hourly data")
+    readings = ["1,4,2000000", "1,,2000000", "1,6,2000000", *["0,,"] * 8757]
+    lines = [f"{start},{reading}" for start, reading in zip(starts(2025), readings, strict=True)]
+    text = "\n".join(["start,operating_time,co2_percent,flow_scfh", *lines])
+    page.set_input_files(
+        "#id_file", {"name": "h.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    )
+    submit(page)
+    expect(page.get_by_role("img", name="Hours of each day")).to_be_visible()
+    click(page, "Fill from 2025-01-01T01:00")
+    click(page, "Start from these")
+    expect(page.locator("#id_co2_percent")).to_have_value("5")
+    submit(page, substitute_method="Analyzer fault")
+    expect(page.get_by_text("No hour that is due lacks its data.")).to_be_visible()
+    click(page, "Overview")
+    expect_total(page, "15.5")  # 5.18e-7 × 2,000,000 × (4 + 5 + 6)
+
+
 def test_the_api_reference_lists_the_routes(demo, page):
     page.goto(f"{demo.url}/api/v1/docs/")
-    expect(page.get_by_text("Upsert monthly masses, all or nothing")).to_be_visible()
+    expect(page.get_by_text("Your facilities")).to_be_visible()

@@ -9,14 +9,23 @@ import pytest
 from pypdf import PdfReader
 
 from tests.support import assert_contains, lead_expected, result_of
-from tests.system.server import current_result, drawn_pdf, is_alive, load_lead, wait_for
+from tests.system.server import Server, current_result, drawn_pdf, is_alive, load_lead, wait_for
 
 COKE = {"unit_id": "BF-1", "material": "coke", "month": 8, "quantity": "100", "unit": "short_ton"}
 
 
 @pytest.fixture(scope="module")
-def api(demo):
-    with demo.api() as client:
+def running(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("running"))
+    try:
+        yield server.start_with_user()
+    finally:
+        server.stop()
+
+
+@pytest.fixture(scope="module")
+def api(running):
+    with running.api() as client:
         yield client
 
 
@@ -45,20 +54,20 @@ def test_writers_at_once_end_on_the_result_of_a_fresh_calculation(api):
     assert sum(change["action"] == "changed" for change in changes) == 48
 
 
-def test_a_write_succeeds_without_the_broker_and_the_sweep_catches_up(demo, api):
+def test_a_write_succeeds_without_the_broker_and_the_sweep_catches_up(running, api):
     path = load_lead(api)
     current_result(api, path)
-    (demo.data / "queue").rename(demo.data / "queue-away")
+    (running.data / "queue").rename(running.data / "queue-away")
     try:
         assert api.post(path + "masses/", json=[COKE]).status_code == 200
         assert api.get(path + "emissions/").json()["stale"]
     finally:
-        (demo.data / "queue-away").rename(demo.data / "queue")
+        (running.data / "queue-away").rename(running.data / "queue")
     assert current_result(api, path)["units"][0]["process_co2_t"] == "11864.1"
 
 
-def test_a_killed_worker_is_replaced(demo, api):
-    workers = [p for p in psutil.Process(demo.process.pid).children() if "worker" in p.cmdline()]
+def test_a_killed_worker_is_replaced(running, api):
+    workers = [p for p in psutil.Process(running.process.pid).children() if "worker" in p.cmdline()]
     assert len(workers) == 2
     for worker in workers:
         worker.kill()
@@ -67,21 +76,21 @@ def test_a_killed_worker_is_replaced(demo, api):
     assert drawn_pdf(api, path).startswith(b"%PDF")
 
 
-def test_the_database_is_not_root_and_has_no_tcp_port(demo):
-    server = next(process for process in demo.children() if process.name() == "postgres")
+def test_the_database_is_not_root_and_has_no_tcp_port(running):
+    server = next(process for process in running.children() if process.name() == "postgres")
     assert server.uids().effective != 0
     assert server.net_connections("inet") == []
-    assert (demo.data / "postgres").stat().st_mode & 0o077 == 0
+    assert (running.data / "postgres").stat().st_mode & 0o077 == 0
 
 
-def test_a_second_serve_on_the_folder_is_refused(demo, api):
-    second = demo.run("serve", "--port", "0")
+def test_a_second_serve_on_the_folder_is_refused(running, api):
+    second = running.run("serve", "--port", "0")
     assert (second.returncode, "another" in second.stderr) == (1, True)
     assert api.get("/facilities/").status_code == 200
 
 
-def test_a_token_for_nobody_is_an_error(demo):
-    answer = demo.run("token", "nobody")
+def test_a_token_for_nobody_is_an_error(running):
+    answer = running.run("token", "nobody")
     assert (answer.returncode, answer.stdout) == (2, "")
 
 
@@ -92,7 +101,7 @@ def test_a_port_in_use_is_named(server):
 
 
 def test_records_outlive_a_kill_and_ctrl_c_stops_everything(server):
-    with server.start("--demo").api() as api:
+    with server.start_with_user().api() as api:
         path = load_lead(api)
     first = server.children()
     server.stop(signal.SIGKILL)
@@ -113,7 +122,7 @@ def test_the_workers_run_on_redis_when_it_is_named(server, tmp_path):
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as redis:
         try:
             server.env["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
-            with server.start("--demo").api() as api:
+            with server.start_with_user().api() as api:
                 path = load_lead(api)
                 assert current_result(api, path)["totals"]["co2e_t"] == "57904.7"
                 assert drawn_pdf(api, path).startswith(b"%PDF")

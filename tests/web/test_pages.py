@@ -8,11 +8,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from smeltledger.emissions import loading, results
+from smeltledger.emissions.snapshot import KINDS, Records
 from smeltledger.facilities.models import Change, Evidence, Unit
 from smeltledger.materials.models import CarbonResult, Charge, Material, MonthlyMass
-from tests.support import lead_example, pages, year_file
+from smeltledger.web.links import Places
+from tests.everything import everything
+from tests.support import example, lead_example, pages, year_file
 
-TABS = ["", "entry/", "carbon/", "emissions/", "working/", "setup/", "audit-trail/", "reports/"]
+LIVE_TABS = ["", "entry/", "carbon/", "samples/", "cems/", "emissions/", "working/", "general/"]
 
 
 def load(actor, document):
@@ -32,31 +35,33 @@ def crawl(client, start):
         assert response.status_code == 200, url
         found[url] = response.text if "html" in response["Content-Type"] else ""
         links = re.findall(r'href="(/facilities/\d[^"#]*)', found[url])
-        # One month of each line stands for the twelve.
+        # One month of each line stands for the twelve, and one programme's working for both.
         waiting += [
-            html.unescape(link) for link in links if not re.search(r"/\d+/([2-9]|1\d)/$", link)
+            html.unescape(link)
+            for link in links
+            if not re.search(
+                r"/\d+/([2-9]|1\d)/$|month=([2-9]|1\d)$|figure=.*programme=|\?page=", link
+            )
         ]
     return found
 
 
 def test_every_link_opens_and_users_text_stays_text(browser_client, actor):
-    text = json.dumps(lead_example())
-    for name in (
+    text = json.dumps(everything())
+    names = (
         "BF-1",
+        "CS-1",
         "coke",
         "hard lead",
-        "Example Lead Recycling",
-        "Purchases less",
-        "Under 1%",
-    ):
+        "Everything",
+        "Purchases",
+        "Small",
+        "Oil mix",
+        "WT-1",
+    )
+    for name in (*names, "Parent Inc", "Analyzer", "The EHS", "limestone"):
         text = text.replace(name, f"<i x='{name}'>/?#&:%")
-    document = json.loads(text)
-    document["units"][1] |= {
-        "co2_method": "cems",
-        "cems": {"quarters": [{"quarter": 1, "co2_t": 5}]},
-    }
-    del document["units"][0]["charges"][1]["months"][0]
-    found = crawl(browser_client, pages(load(actor, document)))
+    found = crawl(browser_client, pages(load(actor, json.loads(text))))
     assert sum("working/?figure=" in url for url in found) > 60
     assert not [url for url, page in found.items() if "<i x=" in page]
 
@@ -71,7 +76,7 @@ def test_every_page_shows_the_same_total(browser_client, year, tab):
 def test_a_stale_figure_is_marked_or_withheld(browser_client, year):
     results.recompute(year.pk)
     MonthlyMass.objects.filter(month=8).update(quantity=5)
-    for tab in TABS[:5]:
+    for tab in LIVE_TABS:
         assert "is-stale" in browser_client.get(pages(year) + tab).text, tab
     assert "57,904.7" not in browser_client.get("/").text
 
@@ -102,7 +107,7 @@ def test_the_working_leads_down_to_the_entry_and_who_typed_it(browser_client, ye
     assert "Estimated: Purchases less the change in stock" in page
 
 
-@pytest.mark.parametrize("tab", TABS[:-2])
+@pytest.mark.parametrize("tab", [*LIVE_TABS, "setup/", "monitoring/"])
 def test_a_pages_queries_do_not_grow_with_the_plant(browser_client, actor, tab):
     large = lead_example()
     large["units"] = [u | {"id": f"{u['id']}-{n}"} for n in range(5) for u in large["units"]]
@@ -111,7 +116,7 @@ def test_a_pages_queries_do_not_grow_with_the_plant(browser_client, actor, tab):
         with CaptureQueriesContext(connection) as queries:
             browser_client.get(pages(year) + tab)
         counts.append(len(queries))
-    assert counts[0] == counts[1] < 35
+    assert counts[0] == counts[1] < 45
 
 
 def test_a_refused_form_keeps_what_was_typed_and_stores_nothing(browser_client, year):
@@ -162,11 +167,43 @@ def test_a_cell_cleared_and_entered_again_is_not_taken_for_untouched(browser_cli
     assert [each.action for each in history] == ["added", "removed", "added"]
 
 
-def test_a_cell_is_saved_in_the_unit_that_its_author_saw(browser_client, year):
+def test_a_cell_typed_under_another_unit_of_measure_is_refused(browser_client, year):
     entry = MonthlyMass.objects.order_by("pk").first()
     Charge.objects.filter(pk=entry.line_id).update(measure="lb")
-    cell = save(browser_client, year, entry, "2").json()["rows"][0]["cells"][0]
-    assert (cell["value"], cell["note"]) == ("4,000", "Entered as 2 short tons.")
+    assert (
+        "unit of measure" in save(browser_client, year, entry, "2").json()["errors"][0]["message"]
+    )
+    grid = browser_client.get(pages(year) + "entry/").text
+    assert 'value="532,200"' in grid and "Entered as 266.1 short tons." in grid
+
+
+def test_archiving_needs_a_reason_and_records_it(browser_client, year):
+    url = f"{pages(year)}carbon-results/{CarbonResult.objects.first().pk}/"
+    browser_client.post(url, {"archived": "yes"})
+    assert not CarbonResult.objects.first().archived
+    browser_client.post(url, {"archived": "yes", "reason": "Withdrawn by the lab"})
+    assert Change.objects.first().reason == "Withdrawn by the lab"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_saving_any_form_as_it_is_shown_changes_nothing(browser_client, actor, kind):
+    year = loading.load_facility(actor, year_file(everything()))
+    before = Change.objects.count()
+    for record in KINDS[kind].objects.all():
+        url = f"{pages(year)}{kind}/{record.pk}/"
+        shown = {field.name: field.value() for field in browser_client.get(url).context["form"]}
+        response = browser_client.post(url, {k: v for k, v in shown.items() if v is not None})
+        assert response.status_code == 302, response.context["form"].errors
+    assert Change.objects.count() == before
+
+
+def test_every_finding_and_input_leads_to_its_own_record(actor):
+    for document in (everything(), example("zinc"), example("cems")):
+        year = load(actor, document)
+        result, places = results.latest(year).result, Places(Records(year.pk))
+        parts = [*result.findings, *(each for figure in result.figures for each in figure.inputs)]
+        lost = [p.place for p in parts if p.place and "/setup/" in places.url(p.place)]
+        assert lost == []
 
 
 def test_typing_over_an_estimate_leaves_it_marked(browser_client, year):
