@@ -111,6 +111,16 @@ class Blend:
         biomass = [part for part in self.parts if part.fuel.biomass == "yes"]
         if not biomass:
             return None
+        if self.listed_percent < 100 and self.firing.tier == 3:
+            message = (
+                f"{self.firing.subject} holds biomass and fuel that is not in Table C-1, so its "
+                "biogenic share is unknown. Enter the biomass as a fuel of its own. Until then "
+                "all of its CO₂ is counted as fossil."
+            )
+            self.sheet.finding(
+                "error", "missing_biogenic_fraction", message, "98.33(e)", self.firing.place
+            )
+            return lacking("Biogenic fraction", "", self.firing.place, "Missing")
         values, texts = [], []
         for parts in (biomass, self.parts):
             values.append(

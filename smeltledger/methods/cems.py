@@ -125,6 +125,8 @@ class _Location:
             inputs = [self._month(month) for month in months]
         else:
             inputs = [self._given(quarter, "co2_t", "t")]
+            if not monitoring.total_fits(self.sheet, self.unit, self.totals.get(quarter), months):
+                inputs = [Term(inputs[0].value, inputs[0].line, complete=False)]
             self.by_month |= dict.fromkeys(months, inputs[0].value / len(months))
             self.lacking |= set() if inputs[0].complete else set(months)
         if not any(term.text for term in inputs):
@@ -162,13 +164,10 @@ class _Location:
         if not (known and hours and hours.value):
             return None
         if any(term.value for term in known):
-            filled = (
-                h
-                for q in sorted(self.hourly)
-                for h in self.operating(q)
-                if parameter in h.substituted
+            numbers = (
+                n for q in sorted(self.hourly) for n in hours_of(self.sheet.year, self.months[q])
             )
-            methods = list(dict.fromkeys(hour.substitute_method for hour in filled))
+            methods = list(self.hours.fills(numbers, parameter))
             if any(self.count(q, parameter).value for q in self.months if q not in self.hourly):
                 methods.append("By the plant's data system")
             note_hours(
@@ -195,7 +194,8 @@ class _Location:
         hours = lacking("Hours", "hours", place, "Missing")
         if cems.slip_stream_hours is not None:
             hours = entered("Hours", cems.slip_stream_hours, "hours", place)
-        monitoring.check_slip_stream(self.sheet, self.unit, cems)
+        months = [month for quarter in self.months.values() for month in quarter]
+        fits = monitoring.check_slip_stream(self.sheet, self.unit, cems, months)
         return self.sheet.figure(
             f"{self.scope}:slip_stream_t",
             f"CO₂ in the slip stream of {self.unit.id}",
@@ -205,6 +205,7 @@ class _Location:
             formula="Tested rate × hours",
             arithmetic=f"{rate} × {hours}",
             inputs=[rate, hours],
+            complete=fits,
         )
 
     def gases(
@@ -244,11 +245,14 @@ def monitored(
     *,
     subpart: str,
     members: list[str],
+    running: set[int],
     biogenic_fuels: Sequence[Term],
 ) -> Monitored:
     location = _Location(sheet, unit, span)
     quarters = {quarter: location.co2(quarter) for quarter in location.months}
     missing_hours = monitoring.check_gaps(sheet, unit, location.hours, overlap(span, sheet.covered))
+    nothing = {m for m, mass in location.by_month.items() if not mass and m not in location.lacking}
+    monitoring.check_zeros(sheet, unit, nothing, running)
     slip = location.slip_stream()
     inputs = [*quarters.values(), *([slip] if slip else [])]
     all_co2 = sheet.sum(
@@ -259,7 +263,9 @@ def monitored(
         citation=SUMMING,
         formula=f"Sum of the quarters{' and the slip stream' if slip else ''}, rounded once",
         places=PLACES["co2_t"],
-        note="The CEMS measures process and combustion CO₂ together. No fuel's CO₂ is added.",
+        note=""
+        if location.cems.process_only
+        else "It holds the fuels' CO₂, which is not added again.",
     )
     counts = {quarter: location.count(quarter) for quarter in location.months}
     hours = None

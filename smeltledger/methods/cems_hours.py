@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from smeltledger.methods import subpart_c, tables, terms
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.clock import hour_number, hours_of, starts
+from smeltledger.methods.clock import hour_number, hours_of, starts, written_hour
 from smeltledger.methods.exact import EXACT
 from smeltledger.methods.periods import QUARTERS, months_of_quarter, overlap
 
@@ -77,6 +77,19 @@ class Hours:
             if lacks:
                 run = [number for _, number in pairs]
                 yield Gap(range(run[0], run[-1] + 1), lacks)
+
+    def fills(self, numbers: Iterable[int], parameter: str) -> Iterator[str]:
+        """Each run of hours with a substitute for `parameter`, and how it was estimated."""
+
+        def method(number: int) -> str:
+            hour = self.by_number.get(number)
+            filled = hour and hour.operating_time and parameter in hour.substituted
+            return hour.substitute_method if hour and filled else ""
+
+        for how, run in groupby(numbers, method):
+            if how:
+                ends = [written_hour(self.year, number) for number in run]
+                yield f"{' to '.join(dict.fromkeys((ends[0], ends[-1])))}: {how}"
 
     def _nearest(self, numbers: range, parameter: str) -> Decimal | None:
         for number in numbers:

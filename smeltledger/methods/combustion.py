@@ -103,6 +103,7 @@ def _has_biomass(heat: Heat) -> bool:
 
 def _burn(sheet: Worksheet, heat: Heat, heats: list[Heat], estimate_biogenic: bool) -> Combustion:
     firing, stands = heat.firing, check_tier(sheet, heat, heats)
+    stands = stands and not (heat.blend and not heat.blend.parts)
     by_carbon = tier3.by_carbon(sheet, firing) if firing.tier == 3 else None
     # 98.33(b)(6): a CEMS sees all of the unit's CO2. Only its biogenic part comes from the fuel.
     wanted = firing.tier < 3 or (firing.monitored and estimate_biogenic and _has_biomass(heat))
@@ -132,7 +133,7 @@ def _burn(sheet: Worksheet, heat: Heat, heats: list[Heat], estimate_biogenic: bo
         name=firing.name,
         tier=firing.tier,
         equations=list(dict.fromkeys(mass.equation for mass in masses.values())),
-        first_month=max(firing.span.start, sheet.covered.start),
+        first_month=firing.span.start,
         last_month=firing.span[-1],
         quantity=firing.quantity.term.text,
         unit=firing.measure,

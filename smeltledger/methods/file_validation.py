@@ -119,8 +119,8 @@ class _File:
             if analysis := getattr(use, side):
                 yield from _at(side, rules.check_analysis(analysis, use.unit))
 
-    def _cems(self, cems: yf.Cems) -> Problems:
-        yield from rules.check_cems(cems, self.year)
+    def _cems(self, cems: yf.Cems, unit_kind: str) -> Problems:
+        yield from rules.check_cems(cems, unit_kind, self.year)
         yield from _each(
             "quarters", cems.quarters, lambda q: rules.check_quarter(q, self.year), "quarter"
         )
@@ -142,7 +142,7 @@ class _File:
         )
         yield from self._months("operating_hours", unit.operating_hours, HOURS)
         if unit.cems:
-            yield from _at("cems", self._cems(unit.cems))
+            yield from _at("cems", self._cems(unit.cems, unit.kind))
 
     def _carbon_result(self, result: yf.CarbonResult) -> Problems:
         yield from rules.check_carbon_result(result)

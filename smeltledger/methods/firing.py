@@ -7,7 +7,7 @@ from smeltledger.methods import yearfile as yf
 from smeltledger.methods.measures import MEASURES, RULE_MEASURE
 from smeltledger.methods.missing_data import note_estimates
 from smeltledger.methods.monthly import Annual, annual_sum
-from smeltledger.methods.periods import MONTHS, month_name, name_months, overlap
+from smeltledger.methods.periods import month_name, name_months, overlap
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet, ref
 
@@ -18,6 +18,8 @@ class Firing:
     use: yf.FuelUse
     fuel: tables.Fuel | None
     """None for a blend, and for a fuel that the programme's Table C-1 does not list."""
+    listed_as: tables.Fuel | None
+    """The same, or failing that the fuel in the reporting year's own table."""
     name: str
     subject: str
     ref: str
@@ -34,7 +36,7 @@ class Firing:
 
     @property
     def biomass(self) -> str:
-        return self.fuel.biomass if self.fuel else "no"
+        return self.listed_as.biomass if self.listed_as else "no"
 
     @property
     def burning(self) -> list[int]:
@@ -49,16 +51,20 @@ def fuel_name(use: yf.FuelUse) -> str:
     return use.fuel_name or tables.fuel_names().get(use.fuel) or terms.OWN_FUELS[use.fuel]
 
 
+def fuel_place(unit: yf.Unit, use: yf.FuelUse) -> Place:
+    first_month = use.first_month if use.first_month > 1 else None
+    return Place(record="fuel", unit_id=unit.id, name=use.key, first_month=first_month)
+
+
 def _firing(
     sheet: Worksheet, unit: yf.Unit, use: yf.FuelUse, span: range, monitored: bool
 ) -> Firing:
     name = fuel_name(use)
     scope, subject = ref("unit", unit.id, "fuel", use.key), f"{name} in {unit.id}"
-    if span != MONTHS:
+    if span != sheet.covered:
         scope += f":{span.start}"
         subject += f", {month_name(span.start)} to {month_name(span[-1])}"
-    first_month = use.first_month if use.first_month > 1 else None
-    place = Place(record="fuel", unit_id=unit.id, name=use.key, first_month=first_month)
+    place = fuel_place(unit, use)
     measure = RULE_MEASURE.get(MEASURES[use.unit].dimension, use.unit)
     tier = 4 if monitored else use.tier or 1
     quantity = annual_sum(
@@ -80,8 +86,21 @@ def _firing(
         sheet.finding("error", "missing_fuel", message, "98.35(b)(2)", quantity.first_gap)
     note_estimates(sheet, unit, scope, f"Use of {name}", use.months, quantity)
     fuel = tables.fuels(sheet.rules_year).get(use.fuel)
+    listed_as = fuel or tables.fuels(sheet.year).get(use.fuel)
     return Firing(
-        unit, use, fuel, name, subject, scope, place, span, monitored, tier, measure, quantity
+        unit,
+        use,
+        fuel,
+        listed_as,
+        name,
+        subject,
+        scope,
+        place,
+        span,
+        monitored,
+        tier,
+        measure,
+        quantity,
     )
 
 
@@ -92,5 +111,5 @@ def firings(sheet: Worksheet, unit: yf.Unit, monitored: range) -> list[Firing]:
         _firing(sheet, unit, use, span, part is monitored)
         for use in unit.fuels
         for part in (before, monitored)
-        if (span := overlap(use.span, part))
+        if (span := overlap(overlap(use.span, part), sheet.covered))
     ]

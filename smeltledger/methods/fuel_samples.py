@@ -1,26 +1,28 @@
 """A fuel's measured properties: substitutes for missed samples (98.35), and annual averages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from decimal import Decimal
 from itertools import groupby
 from math import ceil, prod
+from statistics import median_low
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from smeltledger.methods import subpart_c, terms
+from smeltledger.methods.checks.plausibility import is_plausible
 from smeltledger.methods.exact import total
-from smeltledger.methods.firing import Firing
+from smeltledger.methods.firing import Firing, fuel_place
+from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.missing_data import note_months
-from smeltledger.methods.periods import MONTHS, name_months
-from smeltledger.methods.result import PropertyResult
+from smeltledger.methods.periods import MONTHS, name_months, overlap
+from smeltledger.methods.result import Place, PropertyResult
 from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking, text_of, written
+from smeltledger.methods.yearfile import FuelSample
 
 SUBSTITUTION = "98.35(b)(1)"
-IMPLAUSIBLE = 20
-"""A heat value this many times from the default is in another unit, such as Btu per scf."""
-_OILS = ("distillate", "residual")
+_IN_LOTS = ("distillate", "residual", "petroleum_coke")
 
 
 class Frequency(NamedTuple):
@@ -34,7 +36,7 @@ def required_frequency(firing: Firing, tier: int) -> Frequency:
     key, category = firing.use.fuel, firing.fuel.category if firing.fuel else ""
     if key == "natural_gas":
         return Frequency("twice a year, at least four months apart", 6)
-    if category == "Coal and coke" or key.startswith(_OILS):
+    if category == "Coal and coke" or key.startswith(_IN_LOTS):
         return Frequency("with each lot", None)
     if firing.dimension == "solid":
         return Frequency("weekly, analyzed monthly", 1)
@@ -55,6 +57,7 @@ class Measured:
     substituted: list[int]
     valid_count: int
     substitute_count: int
+    period_months: int
     plausible: bool
 
     def result(self, annual: Term) -> PropertyResult:
@@ -66,7 +69,21 @@ class Measured:
             substituted_months=self.substituted,
             valid_count=self.valid_count,
             substitute_count=self.substitute_count,
+            period_months=self.period_months,
         )
+
+
+def _results(firing: Firing, field: str) -> Iterator[tuple[Place, FuelSample, Decimal]]:
+    """From all of the fuel's lines in the unit, since a change of tier does not change the fuel."""
+    for use in firing.unit.fuels:
+        same_state = use is firing.use or MEASURES[use.unit].dimension == firing.dimension
+        if use.key.lower() != firing.use.key.lower() or not same_state:
+            continue
+        for number, sample in enumerate(use.samples, 1):
+            # Some records hold 0 for "not measured", and no fuel has none of these properties.
+            if value := getattr(sample, field):
+                place = replace(fuel_place(firing.unit, use), record="fuel_sample", number=number)
+                yield place, sample, value
 
 
 class _Property:
@@ -77,13 +94,15 @@ class _Property:
         carbon = "kg C/gallon" if firing.dimension == "liquid" else "kg C/kg"
         units = {"hhv": firing.hhv_unit, "carbon_content": carbon, "molecular_weight": "kg/kg-mole"}
         self.unit = units[field]
-        # Some records hold 0 for "not measured", and no fuel has none of these properties.
         self.samples = [
-            (months, entered(f"Sample for {name_months(months)}", value, self.unit, place, note))
-            for number, sample in enumerate(firing.use.samples, 1)
-            if (value := getattr(sample, field))
+            (
+                months,
+                entered(
+                    f"Sample for {name_months(months)}", value, self.unit, place, sample.sample_id
+                ),
+            )
+            for place, sample, value in _results(firing, field)
             for months in [range(sample.first_month, sample.last_month + 1)]
-            for place, note in [(replace(self.place, number=number), sample.sample_id)]
         ]
 
     def _mean(self, key: str, label: str, values: Sequence[Term], citation: str, how: str) -> Term:
@@ -112,10 +131,35 @@ class _Property:
                 by_month |= dict.fromkeys(months, found[0])
         return by_month
 
+    def periods(self) -> dict[range, Term]:
+        """For a plain mean: each sampling period once, with the mean of its results."""
+        found: dict[range, list[Term]] = {}
+        for months, term in self.samples:
+            if overlap(months, self.firing.span):
+                found.setdefault(months, []).append(term)
+        return {
+            months: values[0]
+            if len(values) == 1
+            else self._mean(
+                f"{months.start}-{months[-1]}",
+                f"Mean {self.words} of the samples for {name_months(months)}",
+                values,
+                "98.33(a)(2)(ii)",
+                "Plain mean of the period's results",
+            )
+            for months, values in found.items()
+        }
+
     def _neighbour(self, side: str) -> Term | None:
-        value = getattr(getattr(self.firing.use, f"sample_{side}"), self.field, None)
-        label = "Last result before this period" if side == "before" else "First result after it"
-        return entered(label, value, self.unit, replace(self.place, field=side)) if value else None
+        sample = getattr(self.firing.use, f"sample_{side}")
+        if not (value := getattr(sample, self.field, None)):
+            return None
+        label = (
+            "Last result of the year before"
+            if side == "before"
+            else "First result of the year after"
+        )
+        return entered(label, value, self.unit, replace(self.place, field=side), sample.source)
 
     def _nearest(self, valid: dict[int, Term], months: list[int]) -> list[Term | None]:
         earlier = [term for month, term in valid.items() if month < months[0]]
@@ -152,22 +196,13 @@ class _Property:
         return self._mean(str(months[0]), label, sides, SUBSTITUTION, how), how
 
     def plausible(self) -> bool:
-        fuel = self.firing.fuel
-        if self.field != "hhv" or fuel is None:
-            return True
-        usual = Fraction(fuel.hhv.value)
         values = [*(term for _, term in self.samples), *map(self._neighbour, ("before", "after"))]
-        for term in filter(None, values):
-            if not usual / IMPLAUSIBLE <= term.value <= usual * IMPLAUSIBLE:
-                message = (
-                    f"A heat value of {self.firing.subject} is {term}, where the default is "
-                    f"{fuel.hhv.value} {self.unit}. Enter it in {self.unit}."
-                )
-                self.sheet.finding(
-                    "error", "sample_in_wrong_unit", message, "98.33(a)(2)", term.line.place
-                )
-                return False
-        return True
+        found = len(self.sheet.findings)
+        holds = all(
+            is_plausible(self.sheet, self.firing, self.field, term) for term in values if term
+        )
+        del self.sheet.findings[found + 1 : -1]  # The first and the last say enough.
+        return holds
 
 
 def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
@@ -175,8 +210,9 @@ def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
     source = _Property(sheet, firing, field)
     valid = source.valid()
     by_month = {month: term for month, term in valid.items() if month in firing.span}
-    periods = [term for term, _ in groupby(by_month.values())]
-    period_months = required_frequency(firing, firing.tier).months or 1
+    periods = source.periods()
+    required = required_frequency(firing, firing.tier).months or 12
+    period_months = min(required, median_low(map(len, periods))) if periods else 1
     methods: dict[int, str] = {}
     substitutes: list[Term] = []
     for is_valid, run in groupby(MONTHS, valid.__contains__):
@@ -192,10 +228,11 @@ def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
         field=field,
         unit=source.unit,
         by_month=by_month,
-        periods=periods + substitutes,
+        periods=[*periods.values(), *substitutes],
         substituted=list(methods),
         valid_count=sum(any(m in firing.span for m in span) for span, _ in source.samples),
         substitute_count=len(substitutes),
+        period_months=period_months,
         plausible=source.plausible(),
     )
 
@@ -203,10 +240,12 @@ def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
 def must_weight(sheet: Worksheet, firing: Firing) -> bool:
     """98.33(a)(2)(ii): where results come at least monthly and the unit is large."""
     size = firing.unit.max_heat_input_mmbtu_hr or 0
-    monthly = all(sample.first_month == sample.last_month for sample in firing.use.samples)
-    sampled = {sample.first_month for sample in firing.use.samples}
+    sampled = (
+        {s.first_month for _, s, _ in _results(firing, field) if s.first_month == s.last_month}
+        for field in terms.FUEL_PROPERTIES
+    )
     # A missed sample or two does not turn monthly sampling into something rarer.
-    monthly = monthly and 2 * len(sampled) > len(firing.burning)
+    monthly = any(2 * len(months & {*firing.burning}) > len(firing.burning) for months in sampled)
     return monthly and size >= sheet.parameter("weighting_size_mmbtu_hr").value
 
 

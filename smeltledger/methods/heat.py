@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from smeltledger.methods import fuel_samples, subpart_c, terms
 from smeltledger.methods.blends import Blend
+from smeltledger.methods.checks.plausibility import is_plausible
 from smeltledger.methods.exact import total
 from smeltledger.methods.firing import Firing
 from smeltledger.methods.result import PropertyResult
@@ -73,10 +74,18 @@ def _boiler_ratio(sheet: Worksheet, firing: Firing) -> Term:
     label, unit = "Ratio B of rated heat input to rated steam", "mmBtu/lb"
     place = replace(firing.place, field="boiler_ratio")
     if firing.use.boiler_ratio:
-        return entered(label, firing.use.boiler_ratio, unit, place)
+        ratio = entered(label, firing.use.boiler_ratio, unit, place)
+        return Term(ratio.value, ratio.line, is_plausible(sheet, firing, "boiler_ratio", ratio))
     message = f"{firing.subject} needs the boiler's rated heat input per pound of rated steam."
     sheet.finding("error", "missing_boiler_ratio", message, STEAM.co2_citation, place)
     return lacking(label, unit, place, "Missing")
+
+
+def _takes_measured_hhv(firing: Firing) -> bool:
+    """Tier 3 may choose. Under a CEMS, sampled values are the best available information."""
+    if firing.tier == 4 and any(sample.hhv for sample in firing.use.samples):
+        return True
+    return firing.tier == 2 or (firing.tier > 2 and firing.use.measured_hhv)
 
 
 def heat_input(sheet: Worksheet, firing: Firing) -> Heat:
@@ -92,7 +101,8 @@ def heat_input(sheet: Worksheet, firing: Firing) -> Heat:
         route = MEASURED_HHV if firing.tier == 2 else DEFAULT_HHV
         if firing.dimension == "steam":
             route, factor = STEAM, _boiler_ratio(sheet, firing)
-        elif firing.tier == 2 or (firing.tier > 2 and use.measured_hhv):
+        elif _takes_measured_hhv(firing):
+            quantity = blend.listed_quantity() if blend else quantity
             values = fuel_samples.measured(sheet, firing, "hhv")
             factor = hhv = fuel_samples.annual_average(sheet, firing, values, "C-2b")
             measured.append(values.result(hhv))

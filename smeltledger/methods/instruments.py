@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from msgspec.structs import replace
+
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.periods import add_months
 from smeltledger.methods.result import InstrumentResult, Place
@@ -14,7 +16,8 @@ def _check(
     name = instrument.id
 
     def warn(code: str, message: str, citation: str, field: str | None = None) -> None:
-        place = Place(record="instrument", name=name, field=field)
+        """With no field of the instrument to correct, the way out is to record work on it."""
+        place = Place(record="instrument" if field else "instrument_event", name=name, field=field)
         sheet.finding("warning", code, message, citation, place)
 
     if instrument.accuracy_percent is None or not instrument.accuracy_basis:
@@ -28,6 +31,7 @@ def _check(
     elif due < passed:
         warn("calibration_due", f"{name} was due for calibration on {due}.", "98.3(i)")
     failures = [event.date for event in instrument.events if event.kind == "failed_calibration"]
+    failures += filter(None, [instrument.unresolved_failure])
     if failures and (last is None or max(failures) > last):
         message = (
             f"{name} failed its calibration on {max(failures)}. Its data are invalid from then "
@@ -45,6 +49,12 @@ def _check(
 
 
 def instrument_status(sheet: Worksheet, instrument: yf.Instrument) -> InstrumentResult:
+    latest = min(sheet.file.as_of or date.max, date(sheet.year + 1, 12, 31))
+    if future := [event.date for event in instrument.events if event.date > latest]:
+        message = f"A record of {instrument.id} is dated {future[0]}, and is passed over."
+        place = Place(record="instrument", name=instrument.id)
+        sheet.finding("warning", "future_entry", message, "98.3(i)", place)
+        instrument = replace(instrument, events=[e for e in instrument.events if e.date <= latest])
     passes = [event.date for event in instrument.events if event.kind == "calibration"]
     last = max(filter(None, [*passes, instrument.previous_calibration]), default=None)
     months = instrument.interval_months

@@ -125,7 +125,7 @@ def _excluded_carbon(sheet: Worksheet, feed: _Feed, months_entered: int) -> Term
     if estimate is not None:
         label = f"Estimated carbon in {feed.charge.material}"
         term = entered(label, estimate, "short tons", feed.mass.place)
-        if sheet.months_ended < 12 and months_entered < 12:
+        if months_entered < 12:
             # An estimate for a whole year cannot be held against part of a year's carbon.
             term = sheet.figure(
                 f"{feed.ref}:estimate_so_far",
@@ -143,7 +143,10 @@ def _excluded_carbon(sheet: Worksheet, feed: _Feed, months_entered: int) -> Term
 
 def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_Feed]:
     """Each excluded material's share of all the carbon into its furnace."""
-    months_entered = len({m for feed in feeds if not feed.excluded for m in feed.mass.by_month})
+    # The months on the mass balance that have been entered or should have been.
+    months_entered = len(
+        {m for feed in feeds if not feed.excluded for m in (*feed.mass.by_month, *feed.mass.gaps)}
+    )
     own = [
         _excluded_carbon(sheet, feed, months_entered) if feed.excluded else _counted_carbon(feed)
         for feed in feeds

@@ -70,7 +70,7 @@ def annual_sum(
     span: range = MONTHS,
 ) -> Annual:
     """Sum the months of `span` in the unit `target`. A gap leaves the sum incomplete."""
-    expected = overlap(span, sheet.covered)
+    span = overlap(span, sheet.covered)
     entries = {entry.month: entry for entry in months}
     inputs: list[Term] = []
     quantities: dict[str, list[Term]] = {}
@@ -83,7 +83,7 @@ def annual_sum(
             inputs.append(entered(name, entry.quantity, MEASURES[measure].label, cell, note))
             quantities.setdefault(measure, []).append(inputs[-1])
             by_month[month] = convert(entry.quantity, measure, target)
-        elif required and month in expected:
+        elif required:
             note = "Missing" if month <= sheet.months_ended else "Not yet due"
             inputs.append(lacking(name, MEASURES[entered_in].label, cell, note))
     term = sheet.figure(
@@ -99,19 +99,15 @@ def annual_sum(
     if early := [month for month in by_month if month > sheet.months_begun and by_month[month]]:
         message = f"{label} includes {name_months(early)}, which lies in the future."
         sheet.finding("warning", "future_entry", message, citation, replace(place, month=early[0]))
-    if before := [month for month in by_month if month not in expected and by_month[month]]:
-        message = f"{label} includes {name_months(before)}, before the first month covered."
-        at = replace(place, month=before[0])
-        sheet.finding("warning", "entry_before_period", message, "98.3(c)(2)", at)
     return Annual(
         term=term,
         by_month=by_month,
-        gaps=[month for month in expected if month <= sheet.months_ended and month not in entries],
+        gaps=[month for month in span if month <= sheet.months_ended and month not in entries],
         estimates=[
             Estimate(month=month, method=entries[month].substitute_method)
             for month in by_month
             if entries[month].substitute_method
         ],
         place=place,
-        unentered={month for month in expected if month not in entries},
+        unentered={month for month in span if month not in entries},
     )

@@ -39,20 +39,22 @@ def _status(programme: Programme, totals: Totals, year: int) -> tuple[Any, str, 
     limit, citation = f"{grouped(programme.threshold_t)} t", programme.threshold_citation
     over = [y for y, t in totals.items() if Fraction(t.co2e_t) >= Fraction(programme.threshold_t)]
     if year in over:
-        return "must_report", f"The facility must report: it has reached {limit}.", citation
+        so_far = "" if totals[year].complete else ", on the records so far"
+        return "must_report", f"The facility must report: it has reached {limit}{so_far}.", citation
     if not over:
         if not totals[year].complete:
             return "undetermined", f"The year is under {limit} so far, but is incomplete.", citation
-        advice = (
-            "If it has ever reported, it must go on: enter the earlier years' totals."
-            if programme.exits
-            else "When a facility that has reported may stop under this programme is not covered."
+        if not programme.exits:
+            message = (
+                f"This year is under {limit}. Whether a facility that has reported before may "
+                "stop under this program is not covered here: ask the agency."
+            )
+            return "undetermined", message, citation
+        message = (
+            f"The facility is under {limit} in every year known here. If it has ever reported, it "
+            "must go on: enter the earlier years' totals."
         )
-        return (
-            "under",
-            f"The facility is under {limit} in every year known here. {advice}",
-            citation,
-        )
+        return "under", message, citation
     for last in range(max(over) + 1, year + 1):
         for rule in programme.exits:
             if _run(totals, last, rule) < rule.years:
@@ -64,9 +66,12 @@ def _status(programme: Programme, totals: Totals, year: int) -> tuple[Any, str, 
                     f"Notify EPA by March 31, {year + 1}, with the reason for the fall."
                 )
                 return "may_stop", message, rule.citation
-            if not totals[year].complete:
+            if unsure := [
+                str(y) for y in range(last, year + 1) if y not in totals or not totals[y].complete
+            ]:
                 message = (
-                    f"The facility had {met} by {last}. It must resume if {year} reaches {limit}."
+                    f"The facility had {met} by {last}. It must resume if it reaches {limit}, and "
+                    f"no complete total is known for {join_words(unsure)}."
                 )
                 return "undetermined", message, rule.citation
             message = (

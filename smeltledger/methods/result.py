@@ -39,6 +39,7 @@ class Place(Part, kw_only=True):
         "parent_company",
         "earlier_total",
         "instrument",
+        "instrument_event",
         "plan",
     ]
     unit_id: str | None = None
@@ -143,6 +144,8 @@ class PropertyResult(Part, kw_only=True):
     substituted_months: list[int]
     valid_count: int
     substitute_count: int
+    period_months: int
+    """How many months one of the plant's samples usually stands for."""
 
 
 class FuelResult(Part, kw_only=True):

@@ -13,6 +13,7 @@ from smeltledger.methods.checks.mandatory_cems import Required, check_mandatory_
 from smeltledger.methods.combustion import Combustion, combustion
 from smeltledger.methods.exact import optional_plain, plain, total
 from smeltledger.methods.mass_balance import MassBalance, mass_balance
+from smeltledger.methods.periods import overlap
 from smeltledger.methods.result import Place, UnitResult
 from smeltledger.methods.sorbent import SorbentUse, sorbent_use
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
@@ -31,19 +32,27 @@ class UnitYear:
     sorbents: list[SorbentUse] = field(default_factory=list)
     outputs: list[production.Output] = field(default_factory=list)
     hours: Term | None = None
+    uncovered: set[int] = field(default_factory=set)
 
     @property
     def fuels_stand(self) -> bool:
-        return all(fuel.stands for fuel in self.fuels)
+        return not self.uncovered and all(fuel.stands for fuel in self.fuels)
 
     @property
     def combustion_gases(self) -> list[dict[str, Term]]:
         return [fuel.gases for fuel in self.fuels] + [{"co2_t": each.co2} for each in self.sorbents]
 
+    @property
+    def months_running(self) -> set[int]:
+        """By its other records: the months with operating hours, or with fuel under the CEMS."""
+        burning = {m for fuel in self.fuels if fuel.firing.monitored for m in fuel.firing.burning}
+        return burning | {entry.month for entry in self.unit.operating_hours if entry.quantity}
+
     def lacks(self, month: int) -> bool:
         monthly = [fuel.firing.quantity for fuel in self.fuels] + [s.mass for s in self.sorbents]
         return (
             not self.whole
+            or month in self.uncovered
             or (self.balance is not None and month in self.balance.months_lacking)
             or any(month in annual.unentered for annual in monthly)
         )
@@ -54,15 +63,18 @@ def _unit_year(sheet: Worksheet, unit: yf.Unit, contents: Mapping[str, CarbonCon
     year = UnitYear(unit, (stack or unit).monitored_months)
     if unit.exemption:
         return year
-    unmonitored = range(1, year.monitored.start)
+    unmonitored = overlap(range(1, year.monitored.start), sheet.covered)
     year.whole = setup.check_unit(sheet, unit, year.monitored, stack)
     year.method_change = configurations.method_change(sheet, unit, year.monitored, stack)
-    year.cems_required = check_mandatory_cems(sheet, unit, bool(year.monitored))
+    year.cems_required = check_mandatory_cems(sheet, unit, year.monitored)
+    year.whole &= bool(year.monitored) or year.cems_required != "yes"
+    year.uncovered = configurations.months_without_a_line(sheet, unit)
     if unit.co2_method == "mass_balance" and unmonitored:
         year.balance = mass_balance(sheet, unit, contents, unmonitored)
     cems = (stack or unit).cems
     estimate = cems is None or cems.biogenic_fraction is None
-    year.fuels = combustion(sheet, unit, year.monitored, estimate_biogenic=estimate)
+    seen = range(13, 13) if cems and cems.process_only else year.monitored
+    year.fuels = combustion(sheet, unit, seen, estimate_biogenic=estimate)
     if unmonitored:
         year.sorbents = [sorbent_use(sheet, unit, line, unmonitored) for line in unit.sorbents]
     year.outputs = production.unit_production(sheet, unit)
@@ -102,6 +114,7 @@ def unit_years(sheet: Worksheet, contents: Mapping[str, CarbonContent]) -> list[
                 year.monitored,
                 subpart=_cems_subpart(sheet, unit, members),
                 members=[member.unit.id for member in members],
+                running={m for each in (year, *members) for m in each.months_running},
                 biogenic_fuels=[t for f in year.fuels + theirs if (t := f.monitored_biogenic)],
             )
     return years

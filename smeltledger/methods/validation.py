@@ -20,11 +20,11 @@ from smeltledger.methods.programmes import FEDERAL, programmes
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _NAICS = re.compile(r"\d{6}(, ?\d{6})*", re.ASCII)
 _COORDINATES = re.compile(r"(-?\d{1,2}\.\d{4,}), ?(-?\d{1,3}\.\d{4,})", re.ASCII)
-_HOUR_LIMITS = {
+_HOUR_LIMITS: dict[str, tuple[Decimal | int, str]] = {
     "operating_time": (1, "This is the share of the hour, from 0 to 1."),
     "co2_percent": (100, "This must be at most 100."),
     "flow_scfh": (LIMIT, "This number is too large."),
-    "moisture_percent": (100, "This must be at most 100."),
+    "moisture_percent": (Decimal("99.99"), "This must be under 100."),
 }
 SUBSTITUTE_HOURS = ("substitute_co2_hours", "substitute_flow_hours", "substitute_moisture_hours")
 
@@ -113,8 +113,10 @@ def check_programme(choice: yf.ProgrammeChoice, year: int) -> Problems:
     if choice.programme not in others:
         yield Problem("programme", f"This is not one of {join_words(others, 'or')}.")
     elif choice.gwp_set not in (offered := programmes()[choice.programme].gwp_sets or (None,)):
-        names = join_words([str(name) for name in offered], "or")
-        yield Problem("gwp_set", f"Confirm which global warming potentials apply: {names}.")
+        keys = ", ".join(map(str, offered))
+        yield Problem(
+            "gwp_set", f"Confirm which set of global warming potentials applies ({keys})."
+        )
     yield from _due_date_problems(choice.due_date, year)
 
 
@@ -134,7 +136,9 @@ def check_unit(unit: yf.Unit, process: Process, stack: yf.Unit | None = None) ->
         unit, ["unit_count", "total_heat_input_mmbtu_hr"], shared, "a group or a common pipe"
     )
     yield from _only_for(unit, ["filed_under_c"], is_stack, "a common stack")
-    may_be_exempt = not (unit.is_furnace or unit.stack) and unit.co2_method == "fuel"
+    may_be_exempt = (
+        not (unit.is_furnace or unit.stack or unit.cems_first_month) and unit.co2_method == "fuel"
+    )
     yield from _only_for(unit, ["exemption"], may_be_exempt, "an unmonitored combustion unit")
     if unit.stack and (is_stack or stack is None or stack.kind != "common_stack"):
         yield Problem("stack", "A unit can vent only to a common stack, and a stack to none.")
@@ -271,7 +275,9 @@ def check_quarter(quarter: yf.CemsQuarter, year: int) -> Problems:
             yield Problem(field, "This cannot be more than the operating hours.")
 
 
-def check_cems(cems: yf.Cems, year: int) -> Problems:
+def check_cems(cems: yf.Cems, unit_kind: str, year: int) -> Problems:
+    is_zinc = unit_kind in terms.ZINC_FURNACE_KINDS
+    yield from _only_for(cems, ["process_only"], is_zinc, "a zinc kiln or furnace (98.333(a))")
     needed = {"default": "moisture_fuel", "site": "site_moisture_percent"}.get(cems.moisture_source)
     if needed and getattr(cems, needed) is None:
         yield Problem(needed, "This source of moisture needs it.")
@@ -295,6 +301,9 @@ def check_cems_hour(hour: yf.CemsHour) -> Problems:
             yield Problem("substitute_method", message)
         if not hour.substitute_method:
             yield Problem("substitute_method", "Say how the substitute was estimated.")
+        has_readings = hour.co2_percent is not None or hour.flow_scfh is not None
+        if hour.operating_time and has_readings and not hour.substituted:
+            yield Problem("substituted", "Say which of this hour's values are estimates.")
         for parameter in hour.substituted:
             if getattr(hour, column := terms.CEMS_COLUMNS[parameter]) is None:
                 yield Problem(column, "A substituted value cannot be empty.")

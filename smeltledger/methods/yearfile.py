@@ -93,6 +93,12 @@ class FuelAnalysis(Part, kw_only=True):
     molecular_weight: Decimal | None = None
 
 
+class NeighbourSample(FuelAnalysis, kw_only=True):
+    """The nearest result in the year before or after, and where it comes from."""
+
+    source: Name = ""
+
+
 class FuelSample(FuelAnalysis, kw_only=True):
     """An analysis that stands for a run of months."""
 
@@ -128,8 +134,8 @@ class FuelUse(Part, kw_only=True):
     biogenic_fraction: Decimal | None = None
     components: list[Component] = []
     samples: list[FuelSample] = []
-    sample_before: FuelAnalysis | None = None
-    sample_after: FuelAnalysis | None = None
+    sample_before: NeighbourSample | None = None
+    sample_after: NeighbourSample | None = None
     months: list[Month] = []
 
     @property
@@ -172,7 +178,8 @@ class CemsQuarter(Part, kw_only=True):
 
 
 class CemsHour(Part, kw_only=True):
-    """One hour, by its start in local standard time. `substituted` names its estimated values."""
+    """One hour, by its start in local standard time. `substituted` names its estimated values,
+    and `invalid` says that they stand in for readings that were rejected."""
 
     start: Annotated[str, Meta(max_length=40)]
     operating_time: Decimal
@@ -181,6 +188,7 @@ class CemsHour(Part, kw_only=True):
     moisture_percent: Decimal | None = None
     substituted: list[terms.CemsParameter] = []
     substitute_method: Note = ""
+    invalid: bool = False
 
 
 class Cems(Part, kw_only=True):
@@ -196,6 +204,7 @@ class Cems(Part, kw_only=True):
     slip_stream_hours: Decimal | None = None
     slip_stream_date: datetime.date | None = None
     biogenic_fraction: Decimal | None = None
+    process_only: bool = False
     quarters: list[CemsQuarter] = []
     hours: list[CemsHour] = []
 
@@ -268,6 +277,7 @@ class Instrument(Part, kw_only=True):
     calibration_method: Note = ""
     interval_months: Count | None = None
     previous_calibration: datetime.date | None = None
+    unresolved_failure: datetime.date | None = None
     events: list[InstrumentEvent] = []
 
 

@@ -121,7 +121,13 @@ def test_the_share_substituted_is_reported_for_each_parameter():
         "substitute_flow_percent": "12.50",
     }
     assert_contains(result["units"][0]["cems"], expected)
-    assert_contains(result["missing_data"], [{"hours": "2", "methods": ["Drift"]}, {"hours": "1"}])
+    assert_contains(
+        result["missing_data"],
+        [
+            {"hours": "2", "methods": ["2025-01-01 00:00 to 2025-01-01 01:00: Drift"]},
+            {"hours": "1"},
+        ],
+    )
 
 
 def test_a_quarter_is_counted_from_its_hours_or_its_total_but_not_both():
@@ -149,6 +155,8 @@ def test_a_quarter_is_counted_from_its_hours_or_its_total_but_not_both():
         ({"co2_percent": "101"}, "co2_percent"),
         ({"flow_scfh": "NaN"}, "flow_scfh"),
         ({"substituted": ["co2"]}, "substitute_method"),
+        ({"substitute_method": "Drift"}, "substituted"),
+        ({"moisture_percent": "100"}, "moisture_percent"),
     ],
 )
 def test_a_bad_hour_is_refused_by_its_path(change, field):
@@ -258,3 +266,46 @@ def test_when_a_cems_is_mandatory(size, answers, required):
     assert result["units"][0]["cems_required"] == required
     assert ("cems_required" in codes(result, "error")) is (required == "yes")
     assert ("cems_questions_open" in codes(result)) is (required == "unanswered")
+
+
+def test_a_mass_balance_where_a_cems_is_mandatory_does_not_stand():
+    answers = dict.fromkeys((*CONDITIONS, "co2_and_flow_monitors"), True)
+    unit, materials = furnace(charge("coke", 1), tier4_answers=answers), [material("coke", "85")]
+    assert not result_of(plant(unit, materials=materials))["complete"]
+    late = result_of(plant(unit | {"cems_first_month": 12}, materials=materials))
+    assert "cems_started_late" in codes(late)
+
+
+@pytest.mark.parametrize(
+    ("hours", "slip_hours", "fits"),
+    [("744", "744", True), ("745", "744", False), ("744", "745", False)],
+)
+def test_a_cems_that_takes_over_in_december_cannot_bring_earlier_hours(hours, slip_hours, fits):
+    cems = {"quarters": [{"quarter": 4, "co2_t": "1", "operating_hours": hours}]}
+    cems |= {"slip_stream_t_hr": "1", "slip_stream_hours": slip_hours}
+    result = result_of(plant(boiler(fuel("natural_gas", "therm"), cems_first_month=12, cems=cems)))
+    assert (codes(result, "error"), result["complete"]) == (
+        [] if fits else ["cems_period_too_long"],
+        fits,
+    )
+
+
+def test_no_co2_in_a_month_that_burned_fuel_is_questioned():
+    document = hourly([{}])
+    document["units"][0]["fuels"] = [fuel("natural_gas", "mmbtu", 10, 10)]
+    assert "for February," in finding(result_of(document), "cems_zero_while_running")["message"]
+
+
+def test_sampled_heat_values_decide_the_biogenic_co2_under_a_cems():
+    wood = fuel(
+        "wood", "short_ton", 1000, samples=[{"first_month": 1, "last_month": 1, "hhv": "9"}]
+    )
+    result = result_of(plant(boiler(wood, co2_method="cems", cems=QUARTERS)))
+    assert result["totals"]["biogenic_co2_t"] == "844.2"
+
+
+def test_a_zinc_cems_may_measure_process_co2_alone():
+    document = example("zinc")
+    document["units"][0] |= {"co2_method": "cems", "cems": QUARTERS | {"process_only": True}}
+    subparts = result_of(document)["subparts"]
+    assert (subparts["GG"]["co2_t"], subparts["C"]["co2_t"]) == ("18350.3", "28514.0")

@@ -34,6 +34,7 @@ def emitting(tons, *earlier, quarters=4, **more):
         (["25000", "14999.9", "15000", "14999.9"], "must_continue", "98.2(i)"),
         (["25000", "1", None, "1", "1"], "must_continue", "98.2(i)"),
         (["25000", "1", "1", "1", "24000"], "may_have_stopped", "98.2(i)(2)"),
+        (["25000", "1", "1", "1", None, "24000"], "undetermined", "98.2(i)(2)"),
         (["25000", "1", "1", "1", "25000"], "must_report", "98.2(a)(2)"),
         (["25000", "1", "1", "1", "25000", "1"], "must_continue", "98.2(i)"),
     ],
@@ -151,7 +152,7 @@ def test_california_takes_the_tables_of_2011_and_the_confirmed_gwps(gwp_set, co2
     assert result_of(document)["totals"]["co2e_t"] == "53114.5"
 
 
-@pytest.mark.parametrize(("tons", "status"), [("9999.9", "under"), ("10000", "must_report")])
+@pytest.mark.parametrize(("tons", "status"), [("9999.9", "undetermined"), ("10000", "must_report")])
 def test_californias_threshold_is_10000(tons, status):
     document = emitting(tons, "30000", programmes=[{"programme": "california", "gwp_set": "sar"}])
     assert result_of(document, "california")["obligation"]["status"] == status
@@ -160,3 +161,27 @@ def test_californias_threshold_is_10000(tons, status):
 def test_a_fuel_that_the_2011_table_lacks_is_not_guessed():
     result = result_of(in_california(fuel("landfill_gas", "scf", 10**6)), "california")
     assert (codes(result, "error"), result["complete"]) == (["tier_not_allowed"], False)
+
+
+def test_landfill_gas_stays_biogenic_in_california():
+    analysis = {
+        "first_month": 1,
+        "last_month": 1,
+        "carbon_content": "0.3",
+        "molecular_weight": "30",
+    }
+    gas = fuel("landfill_gas", "scf", 849500, tier=3, standard_temperature_f=68, samples=[analysis])
+    totals = result_of(in_california(gas), "california")["totals"]
+    assert_contains(totals, {"co2_t": "0.0", "biogenic_co2_t": "33.0"})
+
+
+def test_nothing_before_the_first_month_covered_is_counted():
+    gas = fuel("natural_gas", "mmbtu", *[1000] * 12)
+    unit = furnace(
+        fuels=[gas],
+        cems_first_month=7,
+        cems={"quarters": [{"quarter": q, "co2_t": 1} for q in (3, 4)]},
+    )
+    result = result_of(plant(unit, boiler(gas), particulars={"first_month": 7}))
+    assert (result["totals"]["co2_t"], result["complete"]) == ("320.4", True)  # 2 + 6 × 53.06
+    assert "entry_before_period" in codes(result) and "method_change" not in result["units"][0]

@@ -55,6 +55,7 @@ def test_all_408_real_tier_2_and_3_filings_reproduce_to_a_tenth_of_a_ton():
         )
         ours = Decimal(result["totals"]["co2_t"]) + Decimal(result["totals"]["biogenic_co2_t"])
         assert first_fuel(result)["equations"][0] == case["equation"]
+        assert "sample_in_wrong_unit" not in codes(result), case
         assert abs(ours - Decimal(case["co2_with_biogenic_t"])) <= Decimal("0.1"), case
 
 
@@ -234,6 +235,36 @@ def test_a_gass_carbon_is_weighted_by_mass_from_2025(year, degrees, co2):
             "sample_in_wrong_unit",
         ),
         (("blend", "gallon", 1), {"fuel_name": "Mix"}, "missing_components"),
+        (
+            ("blend", "gallon", 1),
+            {"fuel_name": "Mix", "tier": 3, "samples": [sample(1, 1, carbon_content="2.7")]},
+            "missing_components",
+        ),
+        (
+            ("blend", "gallon", 1),
+            {
+                "fuel_name": "Mix",
+                "tier": 3,
+                "components": [{"fuel": "biodiesel", "percent": "20"}],
+                "samples": [sample(1, 1, carbon_content="2.7")],
+            },
+            "missing_biogenic_fraction",
+        ),
+        (
+            ("distillate_2", "gallon", 1),
+            {"tier": 3, "samples": [sample(1, 1, carbon_content="0.87")]},
+            "sample_in_wrong_unit",
+        ),
+        (
+            ("natural_gas", "scf", 1),
+            {
+                "tier": 3,
+                "standard_temperature_f": 60,
+                "samples": [sample(1, 1, carbon_content="0.7", molecular_weight="0.6")],
+            },
+            "sample_in_wrong_unit",
+        ),
+        (("bituminous", "lb_steam", 1), {"tier": 2, "boiler_ratio": "1"}, "sample_in_wrong_unit"),
         (("natural_gas", "mmbtu", 1), {"tier": 4}, "tier_not_allowed"),
         (("unlisted", "gallon", 1), {"fuel_name": "X"}, "tier_not_allowed"),
     ],
@@ -370,3 +401,64 @@ def test_coke_may_be_both_fuel_and_material_but_like_masses_are_questioned(as_fu
     assert result["complete"]
     if warned:
         assert finding(result, "counted_twice")["place"]["name"] == "coal_coke"
+
+
+def test_coke_split_between_furnaces_is_still_recognised():
+    units = furnace(charge("coke", 600)), furnace(charge("coke", 400), id="F-2")
+    document = plant(
+        *units, boiler(fuel("coal_coke", "short_ton", 1000)), materials=[material("coke", "85")]
+    )
+    assert "all furnaces" in finding(result_of(document), "counted_twice")["message"]
+
+
+def test_a_month_outside_all_of_a_fuels_lines_is_a_gap():
+    result = result_of(plant(boiler(part_of_year(fuel("natural_gas", "therm", 1), 1, 6))))
+    assert "July to December" in finding(result, "missing_fuel")["message"]
+    assert not result["complete"]
+
+
+def test_a_substitute_reaches_across_a_change_of_tier():
+    coal = fuel("bituminous", "short_ton", *[1] * 12)
+    earlier = part_of_year(coal, 1, 6, tier=2, samples=[sample(1, 5, hhv="20")])
+    later = part_of_year(
+        coal, 7, 12, tier=3, samples=[sample(7, 12, hhv="30", carbon_content="0.7")]
+    )
+    assert first_fuel(result_of(plant(boiler(earlier, later))))["measured"][0]["months"][5] == "25"
+
+
+@pytest.mark.parametrize(
+    ("samples", "mean"),
+    [
+        ([sample(1, 6, hhv="20"), sample(7, 12, hhv="29"), sample(3, 3, hhv="20")], 23),
+        ([sample(1, 6, hhv="19"), sample(1, 6, hhv="21"), sample(7, 12, hhv="30")], 25),
+        # One missed quarterly lot takes one substitute, 21.
+        ([sample(1, 3, hhv="20"), sample(7, 9, hhv="22"), sample(10, 12, hhv="29")], 23),
+    ],
+)
+def test_a_plain_mean_counts_each_sampling_period_once(samples, mean):
+    assert (
+        annual(
+            burn("bituminous", "short_ton", *[1] * 12, tier=2, averaging="plain", samples=samples)
+        )
+        == mean
+    )
+
+
+def test_a_sample_of_another_property_does_not_lift_compulsory_weighting():
+    samples = [
+        sample(1, 1, carbon_content="0.5"),
+        sample(2, 2, carbon_content="0.7"),
+        sample(1, 12, hhv="25"),
+    ]
+    result = burn(
+        "bituminous", "short_ton", 1, 9, size="300", tier=3, averaging="plain", samples=samples
+    )
+    assert annual(result) == Decimal("0.68")
+
+
+@pytest.mark.parametrize(
+    ("hhv", "warned"), [("0.0103", True), ("0.000104", True), ("0.0011", False)]
+)
+def test_a_heat_value_ten_times_off_is_questioned(hhv, warned):
+    result = burn("natural_gas", "scf", 1, tier=2, samples=[sample(1, 1, hhv=hhv)])
+    assert ("sample_doubtful" in codes(result)) is warned

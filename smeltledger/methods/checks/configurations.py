@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from smeltledger.methods import tables, terms
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.firing import fuel_name
+from smeltledger.methods.firing import fuel_name, fuel_place
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.periods import month_name, name_months
 from smeltledger.methods.result import Place
@@ -63,7 +63,7 @@ def method_change(
 ) -> str | None:
     """What changed during the year, with the user's explanation."""
     changes = []
-    if monitored and monitored.start > 1:
+    if monitored and monitored.start > sheet.covered.start:
         changes.append(f"CEMS from {month_name(monitored.start)}")
     lines = sorted(unit.fuels, key=lambda use: (use.key.lower(), use.first_month))
     for earlier, later in pairwise(lines):
@@ -71,12 +71,6 @@ def method_change(
             continue
         name = fuel_name(later)
         changes.append(f"{name} by Tier {later.tier or 1} from {month_name(later.first_month)}")
-        if between := range(earlier.last_month + 1, later.first_month):
-            message = f"No line of {name} in {unit.id} covers {name_months(between)}."
-            place = Place(
-                record="fuel", unit_id=unit.id, name=later.key, first_month=later.first_month
-            )
-            sheet.finding("warning", "months_uncovered", message, "98.36(b)", place)
     if not changes:
         return None
     reason = unit.method_change_reason or (stack.method_change_reason if stack else "")
@@ -85,3 +79,19 @@ def method_change(
         place = _field(unit, "method_change_reason")
         sheet.finding("warning", "missing_method_explanation", message, "98.3(c)(6), (e)", place)
     return f"{'; '.join(changes)}. {reason}".strip()
+
+
+def months_without_a_line(sheet: Worksheet, unit: yf.Unit) -> set[int]:
+    """A fuel's lines must cover the year between them: a month outside them is a gap."""
+    uncovered: set[int] = set()
+    for key, use in {use.key.lower(): use for use in unit.fuels}.items():
+        spans = [each.span for each in unit.fuels if each.key.lower() == key]
+        months = [month for month in sheet.covered if not any(month in span for span in spans)]
+        uncovered |= {*months}
+        if due := [month for month in months if month <= sheet.months_ended]:
+            message = (
+                f"No line of {fuel_name(use)} in {unit.id} covers {name_months(due)}. Extend a "
+                "line, with 0 if none was burned, or add one for its other tier."
+            )
+            sheet.finding("error", "missing_fuel", message, "98.35(b)(2)", fuel_place(unit, use))
+    return uncovered

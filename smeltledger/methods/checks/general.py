@@ -44,11 +44,17 @@ def check_particulars(sheet: Worksheet) -> None:
     lacking = {
         "primary_naics": ("its primary NAICS code", not particulars.primary_naics),
         "cogeneration": ("whether it has a cogeneration unit", particulars.cogeneration is None),
+        "utility_generation": (
+            "whether it is tied to a utility's generators",
+            particulars.utility_generation is None,
+        ),
     }
     if fields := [field for field, (_, absent) in lacking.items() if absent]:
         message = f"The report on the facility needs {join_words([lacking[f][0] for f in fields])}."
         place = Place(record="particulars", field=fields[0])
-        sheet.finding("warning", "missing_particulars", message, "98.3(c)(4)(v), (c)(10)", place)
+        sheet.finding(
+            "warning", "missing_particulars", message, "98.3(c)(4)(v), (c)(10), 98.36(f)", place
+        )
     _check_parents(sheet)
 
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 from smeltledger.methods import tables
 from smeltledger.methods import yearfile as yf
+from smeltledger.methods.periods import month_name
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet
 
@@ -37,9 +38,16 @@ def _required(sheet: Worksheet, unit: yf.Unit) -> tuple[Required, str]:
     return outcome, "98.33(b)(4)(ii)" if large else "98.33(b)(4)(iii)"
 
 
-def check_mandatory_cems(sheet: Worksheet, unit: yf.Unit, monitored: bool) -> Required:
+def check_mandatory_cems(sheet: Worksheet, unit: yf.Unit, monitored: range) -> Required:
     required, citation = _required(sheet, unit)
     if monitored:
+        if required == "yes" and monitored.start > sheet.covered.start:
+            message = (
+                f"{unit.id} must use a CEMS, which counts only from {month_name(monitored.start)}. "
+                "That is allowed only within 180 days of the change that made it mandatory."
+            )
+            place = Place(record="tier4_answers", unit_id=unit.id)
+            sheet.finding("warning", "cems_started_late", message, "98.33(b)(5)(iii)", place)
         return required
     listed = tables.fuels(sheet.year)
     burns_solid = any(

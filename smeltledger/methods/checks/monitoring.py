@@ -1,11 +1,20 @@
 """Whether a CEMS has all of its data, and what it needs to turn readings into CO2."""
 
+from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.clock import hours_of, written_hour
-from smeltledger.methods.periods import QUARTERS, join_words, months_of_quarter, overlap
+from smeltledger.methods.periods import (
+    QUARTERS,
+    hours_in,
+    join_words,
+    months_of_quarter,
+    name_months,
+    overlap,
+)
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet
 
@@ -48,6 +57,13 @@ def check_hourly_setup(sheet: Worksheet, unit: yf.Unit, cems: yf.Cems) -> bool:
         place = _setup(unit, "moisture_source")
         sheet.finding("error", "moisture_default_not_allowed", message, MOISTURE, place)
         return False
+    if cems.moisture_source != "measured" and any(
+        h.moisture_percent is not None for h in cems.hours
+    ):
+        message = f"The hourly moisture of {unit.id} is not used: its settings give a fixed value."
+        sheet.finding(
+            "warning", "records_unused", message, MOISTURE, _setup(unit, "moisture_source")
+        )
     if cems.moisture_source == "site":
         runs = sheet.parameter("site_moisture_runs").value
         if (cems.site_moisture_runs or 0) < runs or not _is_recent(sheet, cems.site_moisture_date):
@@ -60,7 +76,8 @@ def check_hourly_setup(sheet: Worksheet, unit: yf.Unit, cems: yf.Cems) -> bool:
     return True
 
 
-def check_slip_stream(sheet: Worksheet, unit: yf.Unit, cems: yf.Cems) -> None:
+def check_slip_stream(sheet: Worksheet, unit: yf.Unit, cems: yf.Cems, months: list[int]) -> bool:
+    """Returns whether its hours fit into the months that the CEMS counts for."""
     citation = "98.33(a)(4)(viii)"
     if cems.slip_stream_hours is None and sheet.months_ended == 12:
         message = f"Enter the hours for which the slip stream of {unit.id} flowed."
@@ -70,6 +87,62 @@ def check_slip_stream(sheet: Worksheet, unit: yf.Unit, cems: yf.Cems) -> None:
         message = f"The slip stream of {unit.id} must be tested yearly. Enter this year's test."
         place = _setup(unit, "slip_stream_date")
         sheet.finding("warning", "slip_stream_test", message, citation, place)
+    return _hours_fit(
+        sheet,
+        cems.slip_stream_hours,
+        months,
+        f"The slip stream of {unit.id}",
+        _setup(unit, "slip_stream_hours"),
+    )
+
+
+def _hours_fit(
+    sheet: Worksheet, hours: Decimal | None, months: Sequence[int], subject: str, place: Place
+) -> bool:
+    limit = hours_in(sheet.year, months)
+    if (hours or 0) <= limit:
+        return True
+    message = (
+        f"{subject} has {hours:,} hours, but the CEMS counts only for {name_months(months)}, "
+        f"{limit:,} hours. Give the figures of those months alone."
+    )
+    sheet.finding("error", "cems_period_too_long", message, "98.33(a)(4)", place)
+    return False
+
+
+def total_fits(
+    sheet: Worksheet, unit: yf.Unit, entry: yf.CemsQuarter | None, months: range
+) -> bool:
+    """A total for a quarter in which the CEMS took over must leave the earlier months out."""
+    if entry is None or len(months) == 3:
+        return True
+    place = Place(record="cems_quarter", unit_id=unit.id, number=entry.quarter)
+    subject = f"The total of {unit.id} for Q{entry.quarter}"
+    if entry.operating_hours is None:
+        message = (
+            f"{subject} must be that of {name_months(months)} alone. Give its hours to confirm."
+        )
+        sheet.finding("warning", "missing_cems_details", message, REPORTING, place)
+    return _hours_fit(sheet, entry.operating_hours, months, subject, place)
+
+
+def check_zeros(sheet: Worksheet, unit: yf.Unit, no_co2: set[int], running: set[int]) -> None:
+    quarters = unit.cems.quarters if unit.cems else []
+    logged = {
+        m
+        for q in quarters
+        if q.operating_hours and not q.co2_t
+        for m in months_of_quarter(q.quarter)
+    }
+    if months := no_co2 & (running | logged):
+        message = (
+            f"The CEMS of {unit.id} shows no CO₂ for {name_months(months)}, though fuel was burned "
+            "or operating hours are logged then. Correct the one or the other."
+        )
+        place = Place(record="cems_hours", unit_id=unit.id)
+        if not (unit.cems and unit.cems.hours):
+            place = Place(record="cems_quarter", unit_id=unit.id, number=(min(months) + 2) // 3)
+        sheet.finding("warning", "cems_zero_while_running", message, "98.33(a)(4)", place)
 
 
 def _check_quarters(sheet: Worksheet, unit: yf.Unit, wanted: list[int], hourly: set[int]) -> None:
@@ -120,6 +193,11 @@ def check_gaps(sheet: Worksheet, unit: yf.Unit, hours: Hours, span: range) -> in
         )
         place = Place(record="cems_hours", unit_id=unit.id)
         sheet.finding("notice", "records_unused", message, "98.33(a)(4)", place)
+    begun = hours_of(sheet.year, range(1, min(12, sheet.months_begun) + 1)).stop
+    if early := hours.operating(number for number in sorted(hours.by_number) if number >= begun):
+        message = f"{unit.id} has CEMS data from {early[0].start}, which lies in the future."
+        place = Place(record="cems_hours", unit_id=unit.id)
+        sheet.finding("warning", "future_entry", message, "98.33(a)(4)", place)
     gaps = list(hours.gaps(hours.due(span, sheet.months_ended)))
     count = sum(len(gap.hours) for gap in gaps)
     if gaps:

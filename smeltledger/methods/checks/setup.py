@@ -1,6 +1,9 @@
 """Whether the year's set-up is whole, and whether any records lie unused."""
 
+from typing import Any
+
 from smeltledger.methods import yearfile as yf
+from smeltledger.methods.periods import name_months
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet
 
@@ -60,14 +63,25 @@ def _check_unused(sheet: Worksheet, unit: yf.Unit, monitored: range) -> None:
     ):
         message = f"Masses of {unit.id} are kept but not counted for months off the mass balance."
         sheet.finding("notice", "records_unused", message, citation, place)
-    if unit.cems and (unit.cems.quarters or unit.cems.hours) and (unit.stack or not monitored):
+    lines: list[Any] = [*unit.charges, *unit.fuels, *unit.sorbents, *unit.production]
+    if early := {m.month for line in lines for m in line.months if m.quantity} - {*sheet.covered}:
+        message = (
+            f"The entries of {unit.id} for {name_months(early)} are not counted: they are before "
+            "the first month covered."
+        )
+        at = Place(record="particulars", field="first_month")
+        sheet.finding("warning", "entry_before_period", message, "98.3(c)(2)", at)
+    cems = unit.cems or yf.Cems()
+    has_data = cems.quarters or cems.hours or cems.slip_stream_t_hr or cems.biogenic_fraction
+    if has_data and (unit.stack or not monitored):
         reason = f"it vents to {unit.stack}" if unit.stack else "its method is not CEMS"
-        message = f"The CEMS data of {unit.id} are kept but not counted: {reason}."
-        sheet.finding("notice", "records_unused", message, citation, place)
+        message = f"The CEMS data and settings of {unit.id} are kept but not counted: {reason}."
+        place = _field(unit, "stack") if unit.stack else place
+        sheet.finding("warning", "records_unused", message, citation, place)
 
 
 def _check_stack(sheet: Worksheet, unit: yf.Unit, stack: yf.Unit, monitored: range) -> None:
-    if monitored.start == 1 and unit.co2_method != "cems":
+    if monitored.start <= sheet.covered.start and unit.co2_method != "cems":
         method = "the mass balance" if unit.co2_method == "mass_balance" else "fuel use"
         message = (
             f"{unit.id} vents to the monitored stack {stack.id}, so it cannot use {method}. Its "
@@ -102,7 +116,7 @@ def check_unit(sheet: Worksheet, unit: yf.Unit, monitored: range, stack: yf.Unit
     if (
         unit.fuels
         or unit.kind == "common_stack"
-        or (stack and stack.fuels and monitored.start == 1)
+        or (stack and stack.fuels and monitored.start <= sheet.covered.start)
     ):
         return whole
     place = Place(record="fuel", unit_id=unit.id)

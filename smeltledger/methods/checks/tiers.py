@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from smeltledger.methods import fuel_samples, tables, terms
 from smeltledger.methods.firing import Firing
 from smeltledger.methods.heat import Heat, share_percent, waste_is_minor
-from smeltledger.methods.periods import add_months, name_months
+from smeltledger.methods.periods import add_months, name_months, overlap
 from smeltledger.methods.worksheet import Worksheet
 
 _DISTILLATES = ("distillate_1", "distillate_2", "distillate_4")
@@ -23,6 +23,10 @@ def _exempt_from_tier2(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
     )
 
 
+def _partly_unlisted(heat: Heat) -> bool:
+    return heat.blend is not None and 0 < heat.blend.listed_percent < 100
+
+
 def _tier1_at_any_size(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
     """Those, and 98.33(b)(1)(iii) for biomass and (viii) for a minor fuel."""
     minor = tables.optional_parameter("tier1_minor_fuel_percent", sheet.rules_year)
@@ -30,7 +34,11 @@ def _tier1_at_any_size(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
     return (
         _exempt_from_tier2(sheet, heat, heats)
         or heat.firing.biomass == "yes"
-        or (minor is not None and share_percent(same_fuel, heats) < Fraction(minor.value))
+        or (
+            minor is not None
+            and not _partly_unlisted(heat)
+            and share_percent(same_fuel, heats) < Fraction(minor.value)
+        )
     )
 
 
@@ -49,7 +57,8 @@ def _objection(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> tuple[str, st
     """Why the tier is not allowed and the way out, with the clause."""
     firing, key, tier = heat.firing, heat.firing.use.fuel, heat.firing.tier
     limit = sheet.parameter("tier1_size_limit_mmbtu_hr").value
-    large = (firing.unit.max_heat_input_mmbtu_hr or 0) > limit
+    units = [each for each in sheet.file.units if firing.unit.id in (each.id, each.stack)]
+    large = any((each.max_heat_input_mmbtu_hr or 0) > limit for each in units)
     if tier == 4:
         return (
             None
@@ -64,10 +73,18 @@ def _objection(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> tuple[str, st
     if tier == 3:
         return None
     if firing.fuel is None and not heat.blend:
-        return f"it is not in Table C-1 of {sheet.rules_year}. Use Tier 3.", "98.33(b)(3)"
-    if tier == 2 and heat.blend and 0 < heat.blend.listed_percent < 100:
+        return (
+            f"it is not in Table C-1 of {sheet.rules_year}. Use Tier 3, which the rule "
+            "requires only where such a fuel gives a tenth or more of the heat of a unit over "
+            f"{limit} mmBtu/hr.",
+            "98.33(b)(3)",
+        )
+    if firing.dimension == "energy" and key != "natural_gas":
+        return "only natural gas can be entered by its heat. Use its mass or volume.", "98.33(a)(1)"
+    if tier == 2 and _partly_unlisted(heat):
         return "part of the blend is not in Table C-1. Use Tier 1 or Tier 3.", "98.34(a)(3)"
-    if tier == 1 and _hhv_is_sampled(firing) and not _exempt_from_tier2(sheet, heat, heats):
+    may_stay = _partly_unlisted(heat) or _exempt_from_tier2(sheet, heat, heats)
+    if tier == 1 and _hhv_is_sampled(firing) and not may_stay:
         return "its heat value is sampled routinely. Use Tier 2.", "98.33(b)(1)(iv)"
     if not large or _tier1_at_any_size(sheet, heat, heats):
         return None
@@ -95,6 +112,13 @@ def _check_sampling(sheet: Worksheet, firing: Firing) -> None:
                 "warning", "sampling_too_rare", message, citation, replace(place, number=number)
             )
             return
+    for number, sample in enumerate(firing.use.samples, 1):
+        # A lot may have been sampled on delivery, in the year before.
+        if sample.date and not sheet.year - 1 <= sample.date.year <= sheet.year + 1:
+            message = f"A sample of {firing.subject} is dated {sample.date}, far from {sheet.year}."
+            sheet.finding(
+                "warning", "result_outside_year", message, citation, replace(place, number=number)
+            )
     dates = sorted(sample.date for sample in firing.use.samples if sample.date)
     all_dated = 1 < len(dates) == len(firing.use.samples)
     if (
@@ -113,22 +137,30 @@ def check_tier(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
     place = replace(firing.place, field="tier")
     if not firing.burning:
         return True
-    if firing.monitored and use.tier not in (None, 4) and firing.span == use.span:
+    if (
+        firing.monitored
+        and use.tier not in (None, 4)
+        and firing.span == overlap(use.span, sheet.covered)
+    ):
         message = (
             f"{firing.subject} is set to Tier {use.tier}, but the CEMS measures its CO₂, so "
-            "Tier 4 is used. Clear the tier to agree."
+            "Tier 4 is used. Clear the tier, with the fuel by its mass, volume or heat."
         )
         sheet.finding("warning", "tier_overridden", message, "98.33(b)(6)", place)
     if firing.fuel is None and use.fuel not in terms.OWN_FUELS and firing.tier > 2:
         message = (
-            f"{firing.subject} is not in Table C-1 of {sheet.rules_year}, so it has no CH₄, N₂O or "
-            "biogenic CO₂ here."
+            f"{firing.subject} is not in Table C-1 of {sheet.rules_year}, so it has no CH₄ or N₂O "
+            "here."
         )
         sheet.finding("warning", "fuel_not_in_table", message, "98.33(c)", place)
     if objection := _objection(sheet, heat, heats):
         message = f"{firing.subject} may not be calculated by Tier {firing.tier}: {objection[0]}"
         sheet.finding("error", "tier_not_allowed", message, objection[1], place)
         return False
+    alone = sum(each.key.lower() == use.key.lower() for each in firing.unit.fuels) == 1
+    if firing.tier == 1 and alone and any(sample.carbon_content for sample in use.samples):
+        message = f"{firing.subject} has carbon results, which Tier 1 does not use. Tier 3 would."
+        sheet.finding("warning", "records_unused", message, "98.33(b)(3)", place)
     if firing.tier in (2, 3) and firing.dimension != "steam":
         _check_sampling(sheet, firing)
         if use.averaging == "plain" and fuel_samples.must_weight(sheet, firing):
