@@ -98,7 +98,7 @@ def _combustion():
             6,
             tier=2,
             averaging="plain",
-            sample_before={"hhv": "0.001"},
+            sample_before={"hhv": "0.001", "source": "Last year"},
             samples=[sample(4, 6, hhv="0.00102"), sample(6, 6, hhv="0.00104")],
         ),
         part_of_year(

@@ -57,6 +57,8 @@ ROUTES = {
     "entry-save": EDIT,
     "cell": EDIT,
     "carbon": READ,
+    "fuels-tier": {"GET": EDITOR, "POST": EDITOR},
+    "api:fuels-tier": {"POST": EDITOR},
     "samples": READ,
     "general": READ,
     "monitoring": READ,

@@ -1,5 +1,6 @@
 """A monitored unit's hours: load, read, find the gaps, fill them and remove a range."""
 
+from dataclasses import replace
 from typing import Any
 
 import msgspec
@@ -35,6 +36,7 @@ class HourSerializer(Readings):
     substitute_method = serializers.CharField(
         required=False, allow_blank=True, max_length=yf.NOTE_LENGTH
     )
+    invalid = serializers.BooleanField(read_only=True, help_text="A fill replaced its readings.")
 
 
 class Range(Strict):
@@ -80,8 +82,9 @@ class _UnitHours(Endpoint):
     def field_names(self) -> dict[str, str]:
         return {"unit": "unit_id"}
 
-    def load(self, rows: list[yf.CemsHour]) -> Response:
-        counts = hours.upsert(self.actor, self.year, self.unit, rows)
+    def load(self, rows: list[yf.CemsHour], origin: str = "") -> Response:
+        actor = replace(self.actor, reason=". ".join(filter(None, [self.actor.reason, origin])))
+        counts = hours.upsert(actor, self.year, self.unit, rows)
         return Response(LoadedHoursSerializer(dict(counts)).data)
 
 
@@ -123,8 +126,9 @@ class HoursCsv(_UnitHours):
 
     @extend_schema(summary="Upsert CEMS hours from CSV", responses=LoadedHoursSerializer)
     def post(self, request: Request, **route: Any) -> Response:
-        data = self.values()["file"].read(hours_csv.MAX_BYTES + 1)
-        return self.load(hours_csv.read(data, self.year.year))
+        upload = self.values()["file"]
+        data = upload.read(hours_csv.MAX_BYTES + 1)
+        return self.load(hours_csv.read(data, self.year.year), hours_csv.origin(upload.name, data))
 
 
 class Gaps(_UnitHours):

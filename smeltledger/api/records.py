@@ -17,6 +17,8 @@ from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities import evidence, records
 from smeltledger.facilities.models import Evidence, Line, SetupRecord
 from smeltledger.materials import series
+from smeltledger.materials.models import FuelUse
+from smeltledger.materials.tiers import change_tier
 from smeltledger.methods.measures import HOURS
 from smeltledger.reports import downloads
 
@@ -138,6 +140,20 @@ def monthly_view(kind: series.Series, shape: Any) -> type[Endpoint]:
     )
     options = {"kind": kind, "serializer_class": shape}
     return describe(type(kind.entry_model.__name__, (Monthly,), options))
+
+
+class TierChange(Endpoint):
+    tag = "Set-up"
+    serializer_class = serializers.TierChangeSerializer
+
+    @extend_schema(
+        summary="Change a fuel's tier from a month on; returns the new line",
+        responses={201: serializers.record_serializer(FuelUse)},
+    )
+    def post(self, request: Request, id: int, **route: Any) -> Response:
+        get_object_or_404(FuelUse, year=self.year, pk=id)
+        new = change_tier(self.actor, self.year, id, **self.values())
+        return Response(serializers.record_serializer(FuelUse)(new).data, status=201)
 
 
 class Documents(Endpoint):

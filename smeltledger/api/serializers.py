@@ -1,6 +1,7 @@
 """The API's shapes. They parse; the models validate."""
 
 import re
+from functools import cache
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -75,6 +76,7 @@ def _declared(model: type[Record], name: str) -> tuple[str, Any]:
     return name, related and (ByCode if related in _CODE_NAMES else OfYear)(related, **options)
 
 
+@cache
 def record_serializer(model: type[Record]) -> Any:
     fields = dict(_declared(model, name) for name in model.editable)
     meta = type("Meta", (), {"model": model, "fields": ["id", *fields, "archived", "version"]})
@@ -202,6 +204,12 @@ class NewInvitationSerializer(InvitationSerializer):
 class LoadedSerializer(Strict):
     facility = serializers.IntegerField()
     year = serializers.IntegerField()
+
+
+class TierChangeSerializer(Strict):
+    first_month = Month()
+    tier = serializers.IntegerField(min_value=1, max_value=3)
+    explanation = serializers.CharField(max_length=NOTE_LENGTH)
 
 
 class NewReportSerializer(Strict):

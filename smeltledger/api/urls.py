@@ -30,6 +30,7 @@ _VIEWS = [
     (YEAR + "year-file/", outputs.YearFile, "year-file"),
     (YEAR + "documents/", records.Documents, "documents"),
     (YEAR + "documents/<int:id>/file/", records.DocumentFile, "document-file"),
+    (YEAR + "fuels/<int:id>/tier-change/", records.TierChange, "fuels-tier"),
     (HOURS, cems.Hours, "cems-hours"),
     (HOURS + "csv/", cems.HoursCsv, "cems-hours-csv"),
     (HOURS + "gaps/", cems.Gaps, "cems-gaps"),

@@ -1,6 +1,7 @@
 """A believable year of records for each of the demo's plants, the same on every run."""
 
 import random
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -148,7 +149,9 @@ class _Year:
         if unit.products:
             part["operating_hours"] = [{"month": m, "quantity": h} for m, h in hours.items()]
         if unit.cems_t_a_month and self.year >= self.today.year - 1:
-            part["cems"] = {"co2_basis": "dry", "hours": self._hours(unit, load)}
+            part["cems"] = {"co2_basis": "dry", "hours": (readings := self._hours(unit, load))}
+            run = Counter(int(h["start"][5:7]) for h in readings if h["operating_time"] != "0")
+            part["operating_hours"] = [{"month": m, "quantity": run[m]} for m in self.months]
         elif unit.cems_t_a_month:
             quarters = [
                 {

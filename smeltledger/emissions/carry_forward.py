@@ -1,9 +1,19 @@
 """A year's set-up without what was measured, as the start of another year."""
 
+from typing import Any
+
 from msgspec.structs import replace
 
 from smeltledger.methods import tables, terms
 from smeltledger.methods import yearfile as yf
+from smeltledger.methods.measures import MEASURES, RULE_MEASURE
+
+
+def _measure(use: yf.FuelUse, year: int, monitored: bool) -> Any:
+    """Steam fits only Tier 2, and heat only a CEMS or a gas bill."""
+    by_heat = MEASURES[use.unit].dimension == "energy" and use.fuel != "natural_gas"
+    unfit = use.unit == "lb_steam" if monitored else by_heat
+    return RULE_MEASURE[tables.fuels(year)[use.fuel].state] if unfit else use.unit
 
 
 def _fuels(unit: yf.Unit, year: int, monitored: bool) -> list[yf.FuelUse]:
@@ -13,8 +23,8 @@ def _fuels(unit: yf.Unit, year: int, monitored: bool) -> list[yf.FuelUse]:
     return [
         replace(
             use,
-            tier=None if monitored else use.tier,
-            unit="short_ton" if monitored and use.unit == "lb_steam" else use.unit,
+            tier=None if monitored or use.tier == 4 else use.tier,
+            unit=_measure(use, year, monitored),
             boiler_ratio=None if monitored else use.boiler_ratio,
             first_month=1,
             last_month=12,
@@ -34,13 +44,14 @@ def _fuels(unit: yf.Unit, year: int, monitored: bool) -> list[yf.FuelUse]:
 def _unit(file: yf.YearFile, unit: yf.Unit, year: int) -> yf.Unit:
     months = (file.stack_of(unit) or unit).monitored_months
     # A CEMS that took over during the year was there after it, and not before it.
-    monitored = 1 in months or (bool(months) and year > file.year) or unit.kind == "common_stack"
+    monitored = 1 in months or (bool(months) and year > file.year)
     cems = unit.cems and replace(
         unit.cems, slip_stream_hours=None, biogenic_fraction=None, quarters=[], hours=[]
     )
     return replace(
         unit,
         co2_method="cems" if monitored else unit.co2_method,
+        stack=unit.stack if monitored else None,
         cems_first_month=None,
         method_change_reason="",
         charges=[replace(c, months=[], excluded_carbon_short_tons=None) for c in unit.charges],
@@ -66,10 +77,17 @@ def setup_only(file: yf.YearFile, year: int) -> yf.YearFile:
         history=[],
         programmes=[],
         materials=[replace(material, carbon_results=[]) for material in file.materials],
-        units=[_unit(file, unit, year) for unit in file.units],
+        units=[
+            _unit(file, unit, year)
+            for unit in file.units
+            if later or not (unit.kind == "common_stack" and unit.cems_first_month)
+        ],
         instruments=[
             replace(
-                each, events=[], previous_calibration=each.previous_calibration if later else None
+                each,
+                events=[],
+                previous_calibration=each.previous_calibration if later else None,
+                unresolved_failure=None,
             )
             for each in file.instruments
         ],

@@ -57,14 +57,14 @@ class _Exporter:
 
     def _neighbour(
         self, line: FuelUse, side: int, kept: dict[str, Properties]
-    ) -> yf.FuelAnalysis | None:
+    ) -> yf.NeighbourSample | None:
         """A result in the neighbouring year's own records outranks one typed into this year."""
         typed = [
             s.analysis() for s in self.records.under(line, FuelSample) if s.first_month == side
         ]
         values = asdict(typed[0]) if typed else {}
         values |= kept.get(fuel_key(line), {}) if line.is_sampled else {}
-        return yf.FuelAnalysis(**values) if values else None
+        return yf.NeighbourSample(**values) if values else None
 
     def _fuel(self, line: FuelUse) -> yf.FuelUse:
         return line.entry(
@@ -93,12 +93,13 @@ class _Exporter:
         )
 
     def instrument(self, instrument: Instrument) -> yf.Instrument:
-        known = (
-            instrument.previous_calibration,
-            self.context.calibrations.get(instrument.code.lower()),
-        )
+        code = instrument.code.lower()
+        passes = (instrument.previous_calibration, self.context.calibrations.get(code))
+        failures = (instrument.unresolved_failure, self.context.failures.get(code))
+        passed, failed = (max(filter(None, days), default=None) for days in (passes, failures))
         return instrument.entry(
-            previous_calibration=max(filter(None, known), default=None),
+            previous_calibration=passed,
+            unresolved_failure=failed if failed and failed > (passed or date.min) else None,
             events=self._under(instrument, InstrumentEvent),
         )
 

@@ -91,17 +91,23 @@ def _monitored_unit(year: ReportingYear, unit: Unit) -> Unit:
 
 
 def _keeping_substitutes(new: yf.CemsHour, old: yf.CemsHour | None) -> yf.CemsHour:
-    """Loading a file again must not undo the filling of its gaps."""
-    kept = [
-        p for p in (old.substituted if old else []) if getattr(new, terms.CEMS_COLUMNS[p]) is None
-    ]
-    if not (old and kept and new.operating_time):
+    """Loading a file again must not undo a fill, nor bring back readings that one rejected."""
+    if old is None:
         return new
+    kept = [
+        parameter
+        for parameter in old.substituted
+        if getattr(new, terms.CEMS_COLUMNS[parameter]) is None
+        or (old.invalid and parameter not in new.substituted)
+    ]
+    if not (kept and new.operating_time):
+        return replace(new, invalid=old.invalid and bool(new.substituted))
     return replace(
         new,
         **{terms.CEMS_COLUMNS[p]: getattr(old, terms.CEMS_COLUMNS[p]) for p in kept},
         substituted=[p for p in terms.CEMS_COLUMNS if p in kept or p in new.substituted],
         substitute_method=new.substitute_method or old.substitute_method,
+        invalid=old.invalid,
     )
 
 
@@ -139,6 +145,11 @@ def hour_range(year: int, first: str, last: str) -> range:
     return range(ends[0], ends[1] + 1)
 
 
+def _measured(hour: yf.CemsHour) -> list[str]:
+    given = [p for p, column in terms.CEMS_COLUMNS.items() if getattr(hour, column) is not None]
+    return [parameter for parameter in given if parameter not in hour.substituted]
+
+
 def _filled(
     hour: yf.CemsHour, values: Mapping[str, Decimal | None], method: str, replace_measured: bool
 ) -> yf.CemsHour:
@@ -158,6 +169,7 @@ def _filled(
         **{terms.CEMS_COLUMNS[p]: values[terms.CEMS_COLUMNS[p]] for p in taken},
         substituted=[p for p in terms.CEMS_COLUMNS if p in taken or p in others],
         substitute_method=method,
+        invalid=hour.invalid or not {*taken}.isdisjoint(_measured(hour)),
     )
 
 
@@ -175,7 +187,8 @@ def fill(
 ) -> int:
     """98.35(b)(2): put best estimates into a range's gaps and earlier estimates.
 
-    `operating_time` is for the hours that are not there at all; 0 marks them as idle.
+    `operating_time` is for hours that are not there, or that only a fill has put there;
+    0 marks them as idle.
     Returns how many hours changed.
     """
     numbers, starts = hour_range(year.year, first, last), clock.starts(year.year)
@@ -197,6 +210,12 @@ def fill(
                     operating_time=operating_time,
                     substitute_method=substitute_method,
                 )
+            elif (
+                operating_time is not None
+                and hour.substitute_method
+                and not (hour.invalid or _measured(hour))
+            ):
+                hour = replace(hour, operating_time=operating_time)
             if (hour := _filled(hour, values, substitute_method, replace_measured)) != stored.get(
                 number
             ):

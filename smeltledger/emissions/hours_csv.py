@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import hashlib
 import io
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
@@ -15,7 +16,7 @@ from smeltledger.methods.exact import parse_number, plain
 from smeltledger.methods.file_validation import hours_problems
 from smeltledger.methods.periods import join_words
 
-COLUMNS = yf.CemsHour.__struct_fields__
+COLUMNS = tuple(name for name in yf.CemsHour.__struct_fields__ if name != "invalid")
 REQUIRED = COLUMNS[:4]
 MAX_BYTES = 10 * 2**20
 _SHOWN = 10
@@ -114,6 +115,12 @@ def read(data: bytes, year: int) -> list[yf.CemsHour]:
     if not hours:
         raise ValidationError("The file has no hours under its header.")
     return hours
+
+
+def origin(name: str, data: bytes) -> str:
+    """For the audit trail."""
+    printable = "".join(filter(str.isprintable, name))
+    return f"Loaded from {printable}, SHA-256 {hashlib.sha256(data).hexdigest()}"
 
 
 def rows(hours: Sequence[yf.CemsHour], year: int) -> Iterator[Sequence[str]]:

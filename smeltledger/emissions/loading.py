@@ -91,7 +91,9 @@ class _Loader:
             self._store(FuelSample, sample, fuel_line=line)
         for side, analysis in ((BEFORE, use.sample_before), (AFTER, use.sample_after)):
             if analysis:
-                self._store(FuelSample, analysis, fuel_line=line, first_month=side)
+                self._store(
+                    FuelSample, analysis, fuel_line=line, first_month=side, lab=analysis.source
+                )
 
     def _unit_records(self, part: yf.Unit) -> None:
         unit = self.units[part.id]

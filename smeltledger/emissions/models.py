@@ -88,6 +88,12 @@ class CemsSetup(SetupRecord):
     biogenic_fraction = optional_number(
         "Measured biogenic fraction", "From 0 to 1. Empty takes it from the biomass burned."
     )
+    process_only = models.BooleanField(
+        "It measures process CO₂ only",
+        default=False,
+        blank=True,
+        help_text="For a zinc unit whose burners vent elsewhere. Its fuels keep their tiers.",
+    )
 
     editable = ("unit", *(f for f in yf.Cems.__struct_fields__ if f not in ("quarters", "hours")))
     fixed = identity = ("unit",)
@@ -112,7 +118,7 @@ class CemsSetup(SetupRecord):
         return self.as_part(yf.Cems, **parts)
 
     def problems(self) -> Iterable[Problem]:
-        return validation.check_cems(self.entry(), self.year.year)
+        return validation.check_cems(self.entry(), self.unit.kind, self.year.year)
 
 
 class CemsHour(YearRecord):
@@ -127,6 +133,7 @@ class CemsHour(YearRecord):
     substituted = models.CharField(blank=True)
     """The parameters whose values are estimates, with spaces between them."""
     substitute_method = long_text("How it was estimated")
+    invalid = models.BooleanField("Its readings were rejected", default=False)
 
     class Meta:
         ordering = ["unit_id", "start"]

@@ -3,6 +3,7 @@
 import hashlib
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 import msgspec
 
@@ -13,7 +14,8 @@ from smeltledger.methods import yearfile as yf
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.worksheet import ref
 
-Properties = dict[str, Decimal]
+Properties = dict[str, Any]
+"""The fields of a `NeighbourSample` that are known."""
 
 
 def fuel_key(line: FuelUse) -> str:
@@ -27,6 +29,8 @@ class Context(msgspec.Struct):
     """By `fuel_key`, the last valid results of the year before."""
     after: dict[str, Properties] = {}
     calibrations: dict[str, date] = {}
+    """By instrument, the last pass in earlier years."""
+    failures: dict[str, date] = {}
 
     def fingerprint(self) -> str:
         return hashlib.sha256(msgspec.json.encode(self, order="sorted")).hexdigest()
@@ -37,7 +41,12 @@ def _nearest(samples: list[FuelSample]) -> dict[str, Properties]:
     found: dict[str, Properties] = {}
     for sample in samples:
         values = {name: value for name in terms.FUEL_PROPERTIES if (value := getattr(sample, name))}
-        found.setdefault(fuel_key(sample.fuel_line), {}).update(values)
+        source = ", ".join(
+            filter(None, [f"{sample.period} {sample.year}", sample.lab, sample.sample_id])
+        )
+        if values:
+            values["source"] = source[: yf.NAME_LENGTH].strip()
+            found.setdefault(fuel_key(sample.fuel_line), {}).update(values)
     return found
 
 
@@ -53,12 +62,8 @@ class Neighbours:
             ).select_related("year", "fuel_line__unit")
         )
         self._samples.sort(key=lambda s: (s.last_month or s.first_month, s.date or date.min, s.pk))
-        passed = InstrumentEvent.objects.filter(
-            **live, kind="calibration", instrument__archived=False
-        )
-        self._calibrations = list(
-            passed.order_by("date").values_list("year__year", "instrument__code", "date")
-        )
+        events = InstrumentEvent.objects.filter(**live, instrument__archived=False).order_by("date")
+        self._events = list(events.values_list("kind", "year__year", "instrument__code", "date"))
         typed = EarlierTotal.objects.filter(year__facility=facility_id, archived=False)
         self._typed = list(typed.select_related("year").order_by("year__year"))
         self._calculated: dict[int, yf.EarlierTotal] = {}
@@ -69,9 +74,13 @@ class Neighbours:
         )
 
     def _history(self, year: int) -> list[yf.EarlierTotal]:
-        """A complete year kept here outranks a typed total, which outranks an incomplete one."""
-        totals = {t.earlier_year: t.entry() for t in self._typed if t.year.year <= year}
-        totals |= {y: t for y, t in self._calculated.items() if t.complete or y not in totals}
+        """A year kept here outranks a typed total, unless only the typed one is complete."""
+        typed = {each.earlier_year: each.entry() for each in self._typed}
+        totals = typed | {
+            number: kept
+            for number, kept in self._calculated.items()
+            if kept.complete or not (number in typed and typed[number].complete)
+        }
         return [totals[each] for each in sorted(totals) if each < year]
 
     def context(self, year: ReportingYear) -> Context:
@@ -81,9 +90,14 @@ class Neighbours:
             history=self._history(year.year),
             before=_nearest([s for s in self._samples if s.year.year == year.year - 1]),
             after=_nearest(sorted(following, key=lambda sample: sample.first_month)[::-1]),
-            calibrations={
-                code.lower(): day
-                for kept_in, code, day in self._calibrations
-                if kept_in < year.year
-            },
+            calibrations=self._last("calibration", year.year),
+            failures=self._last("failed_calibration", year.year),
         )
+
+    def _last(self, wanted: str, year: int) -> dict[str, date]:
+        events = self._events
+        return {
+            code.lower(): day
+            for kind, kept_in, code, day in events
+            if kind == wanted and kept_in < year
+        }

@@ -14,6 +14,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
 
 from smeltledger import methods
+from smeltledger.emissions.carry_forward import setup_only
 from smeltledger.emissions.exporting import year_file
 from smeltledger.emissions.models import StoredResult
 from smeltledger.emissions.neighbours import Context, Neighbours
@@ -102,12 +103,32 @@ def _summary(result: Result) -> dict[str, Any]:
     }
 
 
+def plan_fingerprint(file: YearFile) -> str:
+    """Of what the monitoring plan shows, which monthly entries do not change."""
+    plan = (
+        file.facility,
+        setup_only(file, file.year + 1).units,
+        file.instruments,
+        file.monitoring_plan,
+    )
+    methods_of_carbon = [(material.id, material.carbon_method) for material in file.materials]
+    return hashlib.sha256(msgspec.json.encode((plan, methods_of_carbon))).hexdigest()
+
+
 def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, Any]:
     outcome: dict[str, Any] = {"data": None, "summary": None, "failure": ""}
     try:
-        by_programme = checked_results(year_file(year.pk, today, context))
+        by_programme = checked_results(file := year_file(year.pk, today, context))
         outcome["data"] = msgspec.to_builtins(by_programme)
-        outcome["summary"] = _summary(by_programme[FEDERAL])
+        outcome["summary"] = _summary(by_programme[FEDERAL]) | {
+            "plan": plan_fingerprint(file),
+            "state_due": [
+                f"{programmes()[key].name}: {day:%B} {day.day}, {day.year}"
+                for key, result in by_programme.items()
+                for day in [result.obligation.due_date]
+                if key != FEDERAL
+            ],
+        }
     except methods.YearFileError as error:
         outcome["failure"] = f"The records are not valid. {error}"
     except DatabaseError:

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Max, Q, QuerySet
 from django.utils import timezone
 from django.utils.text import capfirst
 
+from smeltledger.emissions.models import CemsHour
 from smeltledger.facilities.models import Change, Facility, MonthlyEntry, ReportingYear, Tracked
 from smeltledger.facilities.records import shown
 from smeltledger.facilities.writing import CHANNELS
@@ -44,6 +45,7 @@ class Entry:
     fields: list[FieldChange]
     before: dict[str, Any] | None
     after: dict[str, Any] | None
+    stands_for: int = 1
 
     @property
     def user(self) -> str:
@@ -59,6 +61,14 @@ def trail(facility: Facility, year: ReportingYear | None) -> QuerySet[Change]:
     if year is None:
         return Change.objects.filter(facility=facility)
     return Change.objects.filter(year=year) | of_record(facility)
+
+
+def collapsed(changes: QuerySet[Change]) -> tuple[QuerySet[Change], dict[int, int]]:
+    """With one change standing for all of a request's CEMS hours, and how many they are."""
+    table = CemsHour._meta.db_table
+    requests = changes.filter(record_table=table).order_by().values("request_id")
+    counts = dict(requests.annotate(last=Max("id"), count=Count("id")).values_list("last", "count"))
+    return changes.filter(~Q(record_table=table) | Q(pk__in=counts)), counts
 
 
 def of_record(record: models.Model) -> QuerySet[Change]:

@@ -24,7 +24,7 @@ class Report(models.Model):
     number = models.PositiveIntegerField()
     revision = models.PositiveBigIntegerField()
     context = models.CharField(max_length=64)
-    """The fingerprint of what its year file drew from other years."""
+    """The fingerprint of what its year file drew from other years, or of a plan's contents."""
     requested_by = models.CharField()
     created_at = models.DateTimeField(auto_now_add=True)
     year_file = models.TextField()
@@ -64,6 +64,13 @@ class Report(models.Model):
     @property
     def outdated(self) -> bool:
         stored = getattr(self.year, "stored_result", None)
+        if (
+            self.kind == self.Kind.PLAN
+            and stored
+            and stored.summary
+            and stored.revision == self.year.revision
+        ):
+            return bool(stored.summary.get("plan") != self.context)
         moved = stored and stored.calculated_at > self.created_at and stored.context != self.context
         return self.revision != self.year.revision or bool(moved)
 

@@ -9,16 +9,19 @@ from urllib.parse import unquote, urlsplit
 
 from django.conf import settings
 from django.template.loader import render_to_string
+from msgspec.structs import asdict
 from weasyprint import HTML, Attachment
 from weasyprint.urls import URLFetcher
 
 from smeltledger.emissions import charts
 from smeltledger.emissions.results import Figures
+from smeltledger.facilities.models import Tier4Answers
+from smeltledger.facilities.records import field_of
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.firing import fuel_name
 from smeltledger.methods.measures import HOURS
-from smeltledger.methods.periods import MONTHS, months_ended, overlap
+from smeltledger.methods.periods import MONTHS, months_ended, name_months, overlap
 from smeltledger.methods.process import BY_SUBPART
 from smeltledger.methods.programmes import programmes
 from smeltledger.methods.result import Figure, Result, UnitResult
@@ -66,6 +69,26 @@ def _record_rows(unit: yf.Unit, calculated: UnitResult) -> Iterator[RecordRow]:
         yield row("Operating hours", HOURS, unit.operating_hours)
 
 
+def _fuel_samples(file: yf.YearFile) -> Iterator[tuple[str, str, yf.FuelAnalysis]]:
+    for unit in file.units:
+        for use in unit.fuels:
+            periods: list[tuple[str, yf.FuelAnalysis | None]] = [
+                ("The year before", use.sample_before),
+                *((name_months(range(s.first_month, s.last_month + 1)), s) for s in use.samples),
+                ("The year after", use.sample_after),
+            ]
+            yield from ((f"{fuel_name(use)} in {unit.id}", *pair) for pair in periods if pair[1])  # type: ignore[misc]
+
+
+def _answers(unit: yf.Unit) -> list[tuple[Any, bool]]:
+    given = asdict(unit.tier4_answers) if unit.tier4_answers else {}
+    return [
+        (field_of(Tier4Answers, name).verbose_name, answer)
+        for name, answer in given.items()
+        if answer is not None
+    ]
+
+
 def _availability(file: yf.YearFile, unit: yf.Unit, result: Result) -> str | None:
     if not (unit.cems and unit.cems.hours):
         return None
@@ -108,7 +131,14 @@ def _annual_context(file: yf.YearFile, result: Result) -> dict[str, Any]:
         "exempt": [unit for unit in result.units if unit.exemption],
         "changed": [unit for unit in result.units if unit.method_change],
         "sampled": [(unit, fuel) for unit in result.units for fuel in unit.fuels if fuel.measured],
-        "exclusions": [(u, c) for u in furnaces for c in u.charges if c.excluded_reason],
+        "fuel_samples": list(_fuel_samples(file)),
+        "blends": [(unit, use) for unit in file.units for use in unit.fuels if use.components],
+        "exclusions": [
+            (unit, charge, entered.exclusion_document)
+            for given, unit in pairs
+            for entered, charge in zip(given.charges, unit.charges, strict=False)
+            if charge.excluded_reason
+        ],
         "error_count": severities.count("error"),
         "warning_count": severities.count("warning"),
         "working": _working(result),
@@ -133,7 +163,10 @@ def report_html(report: Report, file: yf.YearFile, result: Result) -> str:
         "product_version": version("smeltledger"),
     }
     if report.kind == Report.Kind.PLAN:
-        units = list(zip(file.units, result.units, strict=True))
+        units = [
+            (given, unit, _answers(given))
+            for given, unit in zip(file.units, result.units, strict=True)
+        ]
         return render_to_string("report/plan.html", context | {"units": units})
     return render_to_string("report/annual.html", context | _annual_context(file, result))
 

@@ -13,7 +13,7 @@ from django.db.models import Max, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
-from smeltledger.emissions.results import export
+from smeltledger.emissions.results import export, plan_fingerprint
 from smeltledger.facilities import access
 from smeltledger.facilities.models import ReportingYear, User
 from smeltledger.facilities.writing import Actor, queue_on_commit, writing_year
@@ -61,7 +61,7 @@ def request_report(
             programme=programme,
             number=(earlier.aggregate(last=Max("number"))["last"] or 0) + 1,
             revision=locked.revision,
-            context=context.fingerprint(),
+            context=plan_fingerprint(file) if kind == Report.Kind.PLAN else context.fingerprint(),
             requested_by=str(actor.user),
             year_file=as_json(file).decode(),
         )

@@ -50,6 +50,11 @@ document.addEventListener("click", async ({ target }) => {
   target.textContent = "Copied";
 });
 
+document.addEventListener("click", ({ target }) => {
+  for (const [name, value] of Object.entries(JSON.parse(target.dataset?.fill ?? "{}")))
+    target.form.elements[name].value = value;
+});
+
 // A field that does not apply is hidden, unless it holds something.
 function showRelevant() {
   for (const input of document.querySelectorAll(".field [data-when]")) {

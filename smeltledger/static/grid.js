@@ -71,6 +71,7 @@ function showRows(fresh, saved = [], cells = []) {
       if (selected) input.select();
       input.size = Math.max(5, cell.value.length);
       input.title = cell.note;
+      input.disabled = cell.state === "closed";
       input.placeholder = cell.state === "missing" ? "missing" : "";
       input.dataset.seen = cell.seen;
       input.parentElement.dataset.state = cell.state;
@@ -142,17 +143,16 @@ async function send(inputs, values) {
 // One request at a time, so that each carries the stamps that the one before brought back.
 function save(inputs) {
   const changed = inputs.filter((input) => isChanged(input) || sent.has(input));
-  const fresh = changed.filter((input) => sent.get(input) !== input.value);
-  if (!fresh.length) return;
-  const values = fresh.map((input) => input.value);
-  fresh.forEach((input) => {
+  if (changed.every((input) => sent.get(input) === input.value)) return;
+  const values = changed.map((input) => input.value);
+  changed.forEach((input) => {
     sent.set(input, input.value);
     input.parentElement.classList.add("saving");
     input.parentElement.classList.remove("just-saved");
   });
   queue = queue.then(async () => {
-    await send(fresh, values);
-    fresh.forEach((input, index) => {
+    await send(changed, values);
+    changed.forEach((input, index) => {
       if (sent.get(input) !== values[index]) return;
       sent.delete(input);
       input.parentElement.classList.toggle("saving", problems.has(input));
@@ -161,15 +161,35 @@ function save(inputs) {
   });
 }
 
+// These cells, and the rest of any refused paste that one of them belongs to.
+function withRefused(inputs) {
+  const pastes = inputs.filter((input) => problems.has(input)).map((input) => pasteOf.get(input));
+  const rest = [...problems.keys()].filter((each) => pasteOf.get(each) && pastes.includes(pasteOf.get(each)));
+  return [...new Set([...inputs, ...rest])];
+}
+
 // A refused paste is tried again whole, so that no part of it is saved alone.
 function commit(input) {
-  const paste = problems.has(input) && pasteOf.get(input);
-  const inputs = paste ? [...problems.keys()].filter((each) => pasteOf.get(each) === paste) : [input];
+  const inputs = withRefused([input]);
   if (!isChanged(input) && problems.delete(input)) {
     input.parentElement.classList.remove("saving");
     showProblems();
   }
   save(inputs);
+}
+
+// Giving up what was typed shows what is stored now, which someone may have changed meanwhile.
+async function giveUp(inputs) {
+  for (const input of inputs) {
+    input.value = input.defaultValue;
+    input.parentElement.classList.remove("saving");
+    delete input.dataset.theirs;
+    problems.delete(input);
+  }
+  showProblems();
+  await queue;
+  const response = await fetch(`${grid.dataset.save}?${inputs.map(({ id }) => `cell=${id}`).join("&")}`);
+  if (response.ok) showRows((await response.json()).rows);
 }
 
 function isAllSelected(input) {
@@ -208,16 +228,7 @@ grid.addEventListener("keydown", (event) => {
     commit(input);
     move(input, shiftKey ? -1 : 1, 0);
   } else if (key === "Escape") {
-    // Giving up one cell of a refused paste gives up all of it.
-    const paste = problems.has(input) && pasteOf.get(input);
-    for (const each of [...problems.keys()].filter((other) => paste && pasteOf.get(other) === paste)) {
-      each.value = each.defaultValue;
-      each.parentElement.classList.remove("saving");
-      if (each !== input) problems.delete(each);
-    }
-    input.value = input.defaultValue;
-    if ("theirs" in input.dataset) refresh(input);
-    commit(input);
+    giveUp(withRefused([input]));
     input.select();
   } else if (key === "F2") input.setSelectionRange(input.value.length, input.value.length);
   else if (shiftKey || altKey) return;
@@ -228,13 +239,6 @@ grid.addEventListener("keydown", (event) => {
   else return;
   event.preventDefault();
 });
-
-// Giving up one's own value in a conflict shows the other person's.
-async function refresh(input) {
-  delete input.dataset.theirs;
-  const response = await fetch(`${grid.dataset.save}?cell=${input.id}`);
-  if (response.ok) showSaved(await response.json());
-}
 
 grid.addEventListener("focusin", ({ target }) => {
   if (!target.matches("input")) return;
@@ -259,9 +263,13 @@ grid.addEventListener("paste", (event) => {
   const isYearDown = block.length === 12 && left === 0 && block.every((line) => line.length === 1);
   if (isYearDown && confirm("Paste these 12 values across the months of this row?")) block = [block.flat()];
   const width = Math.max(...block.map((line) => line.length));
-  if (top + block.length > rows.length || left + width > 12) {
+  const fits = (value, down, across) => {
+    const input = rows[top + down]?.[left + across];
+    return input && !(input.disabled && value.trim());
+  };
+  if (!block.every((line, down) => line.every((value, across) => fits(value, down, across)))) {
     const size = `${block.length} by ${width} cells`;
-    problems.set(event.target, `Nothing was pasted: ${size} do not fit from here. Copy the months alone, across.`);
+    problems.set(event.target, `Nothing was pasted: ${size} do not fit the open months from here.`);
     return showProblems();
   }
   const replaced = block.filter((line, down) =>
@@ -271,7 +279,7 @@ grid.addEventListener("paste", (event) => {
   const inputs = block.flatMap((line, down) =>
     line.map((value, across) => Object.assign(rows[top + down][left + across], { value: value.trim() })),
   );
-  save(inputs);
+  save(withRefused(inputs));
 });
 
 details.addEventListener("click", () => openDetails(current));

@@ -15,7 +15,9 @@ from smeltledger.facilities.monthly import RowsRefused, row_problems
 from smeltledger.facilities.records import Conflict, Difference
 from smeltledger.methods import YearFileError, read_year_file
 from smeltledger.methods.exact import number_problem, parse_number, plain
+from smeltledger.methods.periods import MONTHS, month_name
 from smeltledger.methods.reading import MAX_BYTES
+from smeltledger.methods.terms import TIERS
 from smeltledger.methods.yearfile import NOTE_LENGTH, YearFile
 
 
@@ -82,6 +84,9 @@ class Form(forms.Form):
         except ValidationError as error:
             for problem in row_problems(0, error):
                 self._report(problem.field, problem.message)
+        except YearFileError as error:
+            for line in str(error).splitlines():
+                self._report("", line)
         except RowsRefused as error:
             for problem in error.problems:
                 self._report(problem.field, problem.message)
@@ -143,6 +148,18 @@ class CellForm(Form):
     )
     reason = reason_field()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class TierChangeForm(Form):
+    first_month = forms.TypedChoiceField(
+        label="From", coerce=int, choices=[(month, month_name(month)) for month in MONTHS[1:]]
+    )
+    tier = forms.TypedChoiceField(label="New tier", coerce=int, choices=list(TIERS.items())[:3])
+    explanation = NoteField(
+        label="Why it changed",
+        max_length=NOTE_LENGTH,
+        help_text="It goes into the report (98.3(c)(6)).",
+    )
 
 
 class HoursFileForm(Form):

@@ -10,6 +10,7 @@ from smeltledger.emissions.models import CemsQuarter, CemsSetup
 from smeltledger.emissions.snapshot import KINDS, Records
 from smeltledger.facilities.models import (
     Instrument,
+    InstrumentEvent,
     Line,
     MonitoringPlan,
     ParentCompany,
@@ -38,6 +39,7 @@ _MODELS: dict[str, type[SetupRecord]] = {
     "particulars": Particulars,
     "parent_company": ParentCompany,
     "instrument": Instrument,
+    "instrument_event": InstrumentEvent,
     "plan": MonitoringPlan,
 }
 
@@ -79,6 +81,8 @@ class Places:
         """The field of the place's form that names what it hangs from, and that record."""
         if place.record == "carbon_result":
             return "material", self._coded(Material, place.name)
+        if place.record == "instrument_event":
+            return "instrument", self._coded(Instrument, place.name)
         if place.record in ("fuel_sample", "component"):
             return "fuel_line", self._line(FUEL_USE, place)
         return ("unit", self._coded(Unit, place.unit_id)) if place.unit_id else None
@@ -123,7 +127,7 @@ class Places:
         """The field that holds the place, or the form that adds what it lacks."""
         anchor = f"#id_{place.field}" if place.field else ""
         if page := self._page(place):
-            return page + anchor
+            return page + (anchor if place.record != "fuel_sample" else "")
         owner, model = self._owner(place), _MODELS.get(place.record)
         if place.month and isinstance(owner, Line | Unit):
             series = _SERIES[place.record]

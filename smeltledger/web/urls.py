@@ -44,6 +44,7 @@ _VIEWS: list[tuple[str, type[View], str]] = [
     (YEAR + "entry/save/", entry.SaveCells, "entry-save"),
     (YEAR + "entry/<str:key>/<int:line_id>/<int:month>/", entry.Cell, "cell"),
     (YEAR + "carbon/", figures.Carbon, "carbon"),
+    (YEAR + "fuels/<int:id>/tier-change/", records.ChangeTier, "fuels-tier"),
     (YEAR + "samples/", figures.Samples, "samples"),
     (YEAR + "general/", figures.General, "general"),
     (YEAR + "monitoring/", figures.Monitoring, "monitoring"),

@@ -142,3 +142,24 @@ def test_a_csv_reads_as_people_save_it(stack, data):
 def test_a_csv_that_could_be_misread_names_the_cause(stack, text, cause):
     assert cause in stack.upload(text.encode()).json()["detail"]
     assert CemsHour.objects.count() == 3
+
+
+def test_a_reload_does_not_bring_back_a_reading_that_a_fill_rejected(stack):
+    stack.ok(
+        "POST", stack.path + "fills/", FILL | {"last": FILL["first"], "replace_measured": True}
+    )
+    assert stack.ok("POST", stack.path, ROWS)["unchanged"] == 3
+    assert stack.co2()[0] == ("5", ["co2"])
+
+
+def test_a_fills_operating_time_can_be_corrected_and_a_measured_one_stays(stack):
+    for share in ("0", "0.5"):
+        stack.ok("POST", stack.path + "fills/", FILL | {"operating_time": share, "flow_scfh": "1"})
+    assert [row["operating_time"] for row in stack.rows(stack.path)] == ["1", "1", "0.5", "1"]
+
+
+def test_a_load_is_one_entry_on_the_audit_page_and_names_its_file(stack, browser_client):
+    stack.upload("\n".join([HEADER, *(f"2025-02-01 {h}:00,1,5,1" for h in range(24))]).encode())
+    page = browser_client.get(pages(stack.year) + "audit-trail/").text
+    assert "The last of 24 hours" in page
+    assert page.count("Loaded from hours.csv, SHA-256") == 1

@@ -123,7 +123,11 @@ def test_a_plant_goes_from_nothing_to_a_clean_result_through_the_api(api, owner)
     assert result["complete"]
     address = dict.fromkeys(("street", "city", "state", "postal_code"), "x")
     new.ok("PATCH", path.removesuffix("years/"), address)
-    new.ok("POST", "particulars/", {"primary_naics": "331492", "cogeneration": False})
+    new.ok(
+        "POST",
+        "particulars/",
+        {"primary_naics": "331492", "cogeneration": False, "utility_generation": False},
+    )
     new.ok("POST", "parent-companies/", {"name": "Owner Inc.", "address": "x", "percent": "100"})
     new.ok("POST", "tier4-answers/", {"unit_id": "F-1", "solid_primary_fuel": False})
     new.ok("POST", "monitoring-plans/", everything()["monitoring_plan"])

@@ -4,7 +4,7 @@ import pytest
 
 from smeltledger.emissions import loading
 from tests.everything import sample
-from tests.support import Api, boiler, codes, fuel, plant, result_of, year_file
+from tests.support import Api, boiler, codes, fuel, pages, plant, result_of, year_file
 
 SCALE = {"id": "S", "kind": "scale", "interval_months": 12}
 
@@ -89,3 +89,55 @@ def test_a_year_is_shown_under_a_programme_only_once_its_gwps_are_confirmed(api)
     state = api.ok("GET", "emissions/?programme=california")
     # 47,483.4 mmBtu × 53.02
     assert (state["programme"], state["units"][0]["fuels"][0]["co2_t"]) == ("california", "2517.6")
+
+
+def test_a_failed_calibration_stands_in_the_next_year_until_a_pass(years):
+    earlier, later = years
+    event = {"instrument": "S", "date": "2024-12-20", "kind": "failed_calibration"}
+    earlier.ok("POST", "instrument-events/", event)
+    assert "calibration_failed" in codes(later.emissions())
+    assert later.refused("POST", "instrument-events/", event | {"date": "2099-01-01"}) == [
+        (None, "date")
+    ]
+    later.ok("POST", "instrument-events/", event | {"date": "2025-01-05", "kind": "calibration"})
+    assert "calibration_failed" not in codes(later.emissions())
+
+
+def test_a_total_typed_in_a_later_year_reaches_the_years_between(years):
+    earlier, later = years
+    later.ok("POST", "earlier-totals/", {"earlier_year": 2022, "co2e_t": "30000"})
+    assert earlier.emissions()["obligation"]["status"] == "must_continue"
+
+
+def test_a_borrowed_sample_says_where_it_is_from(years, browser_client):
+    earlier, _ = years
+    assert "February 2025" in str(earlier.emissions()["figures"])
+    assert "February 2025" in browser_client.get(pages(earlier.year) + "samples/").text
+
+
+def test_a_change_of_tier_moves_the_later_months_and_samples(years):
+    _, api = years
+    line = api.rows("fuels/")[0]["id"]
+    change = {"first_month": 3, "tier": 3, "explanation": "A new lab."}
+    assert api.refused("POST", f"fuels/{line}/tier-change/", change | {"first_month": 1}) == [
+        (None, "first_month")
+    ]
+    new = api.ok("POST", f"fuels/{line}/tier-change/", change)["id"]
+    assert [each["fuel_line"] for each in api.rows("fuel-samples/")] == [line, new]
+    unit = api.emissions()["units"][0]
+    assert [(each["tier"], each["quantity"]) for each in unit["fuels"]] == [
+        (2, "2000"),
+        (3, "10000"),
+    ]
+    assert unit["method_change"] == "Bituminous by Tier 3 from March. A new lab."
+
+
+def test_a_stack_that_began_in_july_is_not_carried_back(actor, owner):
+    monitored = fuel("propane", "mmbtu") | {"first_month": 7, "months": [], "tier": 4}
+    stack = {"id": "CS", "kind": "common_stack", "co2_method": "cems", "cems_first_month": 7}
+    year = loading.load_facility(actor, year_file(plant(boiler(monitored, stack="CS"), stack)))
+    (unit,) = Api(owner, loading.create_year(actor, year.facility, 2024)).ok("GET", "year-file/")[
+        "units"
+    ]
+    assert unit["co2_method"] == "fuel"
+    assert unit["fuels"] == [{"fuel": "propane", "unit": "gallon", "averaging": "weighted"}]

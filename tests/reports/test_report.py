@@ -152,7 +152,9 @@ def test_the_report_has_the_elements_of_98_3_c(whole):
         "RF-2: CEMS from July. New monitors",
         "A common stack of 2 units: RF-1, Dryer",
         "Exempt under 98.30, and in no figure: Genset",
-        "Analyzer fault",
+        "2025-01-01 01:00: Analyzer fault",
+        "75% Distillate Fuel Oil No. 2",
+        "A lab G-1 certificate.pdf",
     ]:
         assert expected in text
 
@@ -173,10 +175,14 @@ def test_the_california_report_says_what_it_is_and_has_its_own_versions(whole):
 
 def test_the_monitoring_plan_is_built_from_the_set_up_and_the_text_and_keeps_versions(whole):
     first = draw(whole, kind="plan")
+    whole.ok("POST", "operating-hours/", [{"unit_id": "BF-1", "month": 1, "quantity": "1"}])
+    whole.emissions()
+    assert not whole.rows("reports/")[0]["outdated"]
     plan = whole.rows("monitoring-plans/")[0]
     whole.ok("PATCH", f"monitoring-plans/{plan['id']}/", {"responsibilities": HOSTILE})
     assert HOSTILE in text_of(draw(whole, kind="plan"))
     for expected in ["The EHS manager", "WT-1", "2026-03-01", "Tier 3", "version 1"]:
         assert expected in text_of(first)
+    whole.emissions()
     versions_kept = [(each["number"], each["outdated"]) for each in whole.rows("reports/")]
     assert versions_kept == [(2, False), (1, True)]

@@ -212,6 +212,22 @@ def test_other_peoples_changes_appear_and_a_save_of_nothing_new_settles(grid, pa
     expect_total(page, "58,185.1")
 
 
+def test_a_second_paste_takes_the_rest_of_a_refused_one_with_it(grid, page):
+    paste(page, grid.coke("January"), "7\tx\t9")
+    expect(page.locator("tr.problem")).to_contain_text("February")
+    paste(page, grid.coke("February"), "8\t9")
+    expect(page.locator("td.saving")).to_have_count(0)
+    assert [grid.stored(month) for month in (1, 2, 3)] == ["7", "8", "9"]
+
+
+def test_giving_up_typing_shows_what_someone_saved_meanwhile(grid, page):
+    grid.coke("August").fill("1")
+    grid.overwrite("100")
+    expect_total(page, "58,185.1")
+    grid.coke("August").press("Escape")
+    expect(grid.coke("August")).to_have_value("100")
+
+
 def test_a_year_copied_as_a_column_is_pasted_across(grid, page):
     page.once("dialog", lambda dialog: dialog.accept())
     paste(page, grid.coke("January"), "\n".join(map(str, range(1, 13))))

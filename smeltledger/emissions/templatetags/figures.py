@@ -8,8 +8,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from smeltledger.emissions import charts
-from smeltledger.methods import exact, periods, terms
-from smeltledger.methods.firing import fuel_name
+from smeltledger.methods import exact, periods, tables, terms
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.result import ChargeResult
 
@@ -17,7 +16,6 @@ register = template.Library()
 register.filter("monthly_chart", charts.monthly_chart)
 register.simple_tag(lambda: charts.HOUR_STATES, name="hour_states")
 register.filter("chart_series", charts.series_in)
-register.filter("fuel_name", fuel_name)
 register.filter("month_name", periods.month_name)
 
 _WORDS = {
@@ -29,6 +27,7 @@ _WORDS = {
     "basis": terms.BASES,
     "plant": terms.SOURCE_CATEGORIES,
     "measure": {key: measure.label for key, measure in MEASURES.items()},
+    "fuel": tables.fuel_names(),
     "exemption": terms.EXEMPTIONS,
     "property": terms.FUEL_PROPERTIES,
     "averaging": terms.AVERAGING,

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 from smeltledger.facilities import triggers
 from smeltledger.facilities.fields import in_range
@@ -37,10 +38,13 @@ class Instrument(SetupRecord):
     previous_calibration = optional_date(
         "Last calibration before this year", "Earlier years kept here are looked up for you."
     )
+    unresolved_failure = optional_date(
+        "Failed calibration before this year", "Only one that no pass has followed."
+    )
 
     editable = (
         *("code", "kind", "measures", "accuracy_percent", "accuracy_basis"),
-        *("calibration_method", "interval_months", "previous_calibration"),
+        *("calibration_method", "interval_months", "previous_calibration", "unresolved_failure"),
     )
     identity = ("code",)
 
@@ -87,6 +91,10 @@ class InstrumentEvent(SetupRecord):
 
     def entry(self) -> yf.InstrumentEvent:
         return self.as_part(yf.InstrumentEvent)
+
+    def problems(self) -> Iterable[Problem]:
+        if self.date > timezone.localdate() and not self.archived:
+            yield Problem("date", "This date lies in the future.")
 
     def duplicates(self) -> Iterable[Problem]:
         others = self.instrument.events.filter(archived=False).exclude(pk=self.pk)

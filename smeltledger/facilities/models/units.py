@@ -35,7 +35,9 @@ def co2_methods() -> Mapping[str, str]:
 
 
 class Unit(SetupRecord):
-    code = code_field("Unit ID", "As it is reported to EPA, such as BF-1.")
+    code = code_field(
+        "Unit ID", "As reported to EPA, such as BF-1. It links the unit from year to year."
+    )
     description = short_text("Description")
     kind = models.CharField("Type of unit", max_length=30, choices=unit_kinds)
     co2_method = models.CharField(

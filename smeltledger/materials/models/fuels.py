@@ -45,7 +45,7 @@ class FuelUse(Line):
     last_month = models.PositiveSmallIntegerField(
         default=12,
         choices=month_choices(),
-        help_text="To change tier within the year, end this line and add another.",
+        help_text="Earlier than December only where another line of this fuel takes over.",
     )
     averaging = models.CharField(
         "Annual average of the samples", max_length=20, default="weighted", choices=terms.AVERAGING
@@ -226,8 +226,9 @@ class FuelSample(SetupRecord):
             return "the year before" if self.first_month == BEFORE else "the year after"
         return name_months(range(self.first_month, (self.last_month or self.first_month) + 1))
 
-    def analysis(self) -> yf.FuelAnalysis:
-        return self.as_part(yf.FuelAnalysis)
+    def analysis(self) -> yf.NeighbourSample:
+        source = ", ".join(filter(None, [self.lab, self.sample_id]))[: yf.NAME_LENGTH].strip()
+        return self.as_part(yf.NeighbourSample, source=source)
 
     def entry(self) -> yf.FuelSample:
         return self.as_part(yf.FuelSample, last_month=self.last_month or self.first_month)

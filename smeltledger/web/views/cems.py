@@ -1,5 +1,7 @@
 """The CEMS pages: each monitored unit's quarters, its hours and their gaps, and filling them."""
 
+import json
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -11,11 +13,12 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from smeltledger.emissions import charts, hours, hours_csv
-from smeltledger.emissions.models import CemsQuarter, CemsSetup
+from smeltledger.emissions.models import CemsHour, CemsQuarter, CemsSetup
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities.models import Role, Tier4Answers, Unit
 from smeltledger.methods import cems_hours, clock, terms
+from smeltledger.methods.exact import plain
 from smeltledger.methods.periods import MONTHS
 from smeltledger.reports import downloads
 from smeltledger.web import links
@@ -32,9 +35,16 @@ class Cems(LivePage):
     def context(self, latest: Latest) -> dict[str, Any]:
         year = Records(self.year.pk)
         calculated = {unit.id: unit for unit in (latest.result.units if latest.result else [])}
+        with_hours = {
+            *CemsHour.objects.filter(year=self.year)
+            .order_by()
+            .values_list("unit", flat=True)
+            .distinct()
+        }
         rows = [
             {
                 "unit": unit,
+                "has_hours": unit.pk in with_hours,
                 "result": calculated.get(unit.code),
                 "setup": next(iter(year.under(unit, CemsSetup)), None),
                 "totals": year.under(unit, CemsQuarter),
@@ -83,12 +93,20 @@ class Hours(_UnitPage):
         if form.is_valid():
             with form.refusals():
                 try:
-                    data = form.cleaned_data["file"].read(hours_csv.MAX_BYTES + 1)
+                    upload = form.cleaned_data["file"]
+                    data = upload.read(hours_csv.MAX_BYTES + 1)
                     rows = hours_csv.read(data, self.year.year)
                 except ValidationError as error:
                     raise ValidationError({"file": error.messages}) from None
-                counts = hours.upsert(self.actor, self.year, unit, rows)
+                counts = hours.upsert(
+                    replace(self.actor, reason=hours_csv.origin(upload.name, data)),
+                    self.year,
+                    unit,
+                    rows,
+                )
                 told = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
+                if unit.cems_quarters.filter(archived=False).exists():
+                    told += ". A quarter that has hours no longer counts its total"
                 return self.done(unit, f"The hours are loaded: {told}.")
         survey = hours.survey(unit)
         due, starts = hours.due(unit, survey), clock.starts(self.year.year)
@@ -130,10 +148,8 @@ class Fill(_UnitPage):
         unit = self.unit(id)
         survey = hours.survey(unit)
         ends = {name: request.GET.get(name, "") for name in ("first", "last")}
-        means, initial = self._means(survey, ends), dict[str, Any](ends)
-        if means and "mean" in request.GET:
-            initial |= means | {"substitute_method": "Mean of the hours on either side. Cause: "}
-        form = FillForm(*self.bound(), initial=initial)
+        means = self._means(survey, ends)
+        form = FillForm(*self.bound(), initial=ends)
         for parameter in {*terms.CEMS_COLUMNS} - {*survey.parameters}:
             del form.fields[terms.CEMS_COLUMNS[parameter]]
         if form.is_valid():
@@ -146,7 +162,7 @@ class Fill(_UnitPage):
             lead="An estimate goes only where a value is missing or was estimated before.",
             back=links.year_url("hours", self.year, unit.pk),
             means=[(form.fields[column].label, value) for column, value in means.items()],
-            mean_url=links.year_url("hours-fill", self.year, unit.pk, **ends, mean=1),
+            means_json=json.dumps({column: plain(value) for column, value in means.items()}),
         )
 
     post = get

@@ -7,6 +7,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from smeltledger.emissions.neighbours import Neighbours, fuel_key
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities.models import (
@@ -86,10 +87,21 @@ class Samples(LivePage):
         calculated = [
             (u.id, f) for u in (latest.result.units if latest.result else []) for f in u.fuels
         ]
+        context = Neighbours(self.facility.pk).context(self.year)
+        sides = ((self.year.year - 1, context.before), (self.year.year + 1, context.after))
         return {
             "months": MONTHS,
             "fuels": [
-                (line, samples, [f for unit, f in calculated if _is_of(line, unit, f)])
+                (
+                    line,
+                    samples,
+                    [fuel for unit, fuel in calculated if _is_of(line, unit, fuel)],
+                    [
+                        (number, kept[fuel_key(line)])
+                        for number, kept in sides
+                        if fuel_key(line) in kept
+                    ],
+                )
                 for line in year.all(FuelUse)
                 if (samples := year.under(line, FuelSample)) or line.is_sampled
             ],
@@ -110,7 +122,9 @@ class General(LivePage):
         return {
             "particulars": year.first(Particulars),
             "parents": year.all(ParentCompany),
-            "typed_totals": year.all(EarlierTotal),
+            "typed_totals": EarlierTotal.objects.filter(
+                year__facility=self.facility, archived=False, earlier_year__lt=self.year.year
+            ).select_related("year"),
             "choices": year.all(ProgrammeChoice),
         }
 

@@ -1,5 +1,7 @@
 """Reports, the audit trail and the downloads."""
 
+from dataclasses import replace
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
@@ -51,9 +53,10 @@ class AuditTrail(Page):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         assert self.scope is not None
-        changes = audit.trail(self.facility, self.scope.year)
+        changes, counts = audit.collapsed(audit.trail(self.facility, self.scope.year))
         page = Paginator(changes, 50).get_page(request.GET.get("page"))
-        return self.show(page=page, history=audit.describe(page))
+        history = [replace(e, stands_for=counts.get(e.change.pk, 1)) for e in audit.describe(page)]
+        return self.show(page=page, history=history)
 
 
 class AuditTrailCsv(Page):

@@ -29,8 +29,10 @@ from smeltledger.materials.models import (
     Material,
     Sorbent,
 )
+from smeltledger.materials.tiers import change_tier
 from smeltledger.reports import audit
 from smeltledger.web import links
+from smeltledger.web.forms import TierChangeForm
 from smeltledger.web.record_forms import RecordForm
 from smeltledger.web.views.base import Page
 
@@ -205,6 +207,30 @@ class EditRecord(Editor):
 
     def back(self, record: Any) -> str:
         return links.year_url(self.tab, self.year)
+
+
+class ChangeTier(Page):
+    reads = Role.EDITOR
+    tab = "setup"
+
+    def get(self, request: HttpRequest, id: int) -> HttpResponse:
+        line, form = (
+            get_object_or_404(FuelUse, year=self.year, pk=id),
+            TierChangeForm(*self.bound()),
+        )
+        if form.is_valid():
+            with form.refusals():
+                new = change_tier(self.actor, self.year, id, **form.cleaned_data)
+                messages.success(request, f"Saved: {new}. Check what its tier needs.")
+                return self.go(links.record_url(self.year, new))
+        return self.show(
+            form=form,
+            title=f"Change the tier of {line}",
+            lead="Its months and samples from then on move to a new line.",
+            back=links.record_url(self.year, line),
+        )
+
+    post = get
 
 
 class Setup(Page):
