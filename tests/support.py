@@ -1,17 +1,20 @@
 """Small year files, and a client that speaks to one year's API routes."""
 
 import csv
+import io
 import json
 from pathlib import Path
 
 import msgspec
 import pytest
 from django.test import Client
+from pypdf import PdfReader
 
 from smeltledger.emissions import results
 from smeltledger.facilities import tokens
 from smeltledger.facilities.models import Membership, User
 from smeltledger.methods import calculate, read_year_file
+from smeltledger.reports import versions
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "tests/examples"
@@ -157,3 +160,17 @@ class Api:
     def emissions(self):
         results.recompute(self.year.pk)
         return self.ok("GET", "emissions/")
+
+
+def draw(api, **wanted):
+    report = api.ok("POST", "reports/", wanted)["id"]
+    versions.render(report)
+    response = api.send("GET", f"/reports/{report}/pdf/")
+    assert response["Content-Type"] == "application/pdf"
+    return response.getvalue()
+
+
+def text_of(content):
+    return " ".join(
+        " ".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).split()
+    )

@@ -72,6 +72,8 @@ ROUTES = {
     "working": READ,
     "reports": EDIT,
     "report-pdf": READ,
+    "check-report": {"GET": SIGNED_IN, "POST": SIGNED_IN},
+    "api:check-report": {"POST": SIGNED_IN},
     "year-file": READ,
     "audit": READ,
     "audit-csv": READ,
@@ -185,7 +187,7 @@ def attempt(name, method, user, ids, arguments):
     arguments = arguments | {"id": next((ids[key] for key in ids if noun.startswith(key)), None)}
     wanted = dict(routes())[name].pattern.converters
     url = reverse(name, kwargs={key: arguments[key] for key in wanted})
-    if is_api and name not in ("api:documents", "api:cems-hours-csv"):
+    if is_api and name not in ("api:documents", "api:cems-hours-csv", "api:check-report"):
         return client.generic(method, url, "" if method == "GET" else "{}", "application/json")
     return getattr(client, method.lower())(url)
 

@@ -1,10 +1,12 @@
 """What comes out: emissions, the year file, reports and the audit trail."""
 
+from datetime import date
 from typing import Any
 
 from django.http.response import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.parsers import MultiPartParser
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,6 +18,7 @@ from smeltledger.emissions import results
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen
 from smeltledger.methods.yearfile import json_schema
 from smeltledger.reports import audit, downloads, versions
+from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.models import Report
 
 
@@ -102,13 +105,42 @@ class ReportPdf(Endpoint):
         return downloads.report_pdf(report)
 
 
+class CheckReport(Endpoint):
+    tag = "Reports"
+    serializer_class = serializers.CheckReportSerializer
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(summary="Whether a PDF is one that this server issued")
+    def post(self, request: Request) -> Response:
+        sha256, report = versions.identify(self.user, self.values()["file"])
+        return self.one({"sha256": sha256, "report": report})
+
+
+def _trail_parameters() -> list[OpenApiParameter]:
+    types = {"since": date, "until": date, "record_id": int}
+    return [
+        OpenApiParameter(
+            name,
+            types.get(name, str),
+            description=str(field.help_text),
+            enum=[key for key, _ in getattr(field, "choices", ()) if key] or None,
+        )
+        for name, field in TrailFilter().fields.items()
+    ]
+
+
 class AuditTrail(Endpoint):
     tag = "Audit trail"
     serializer_class = serializers.ChangeSerializer
 
-    @extend_schema(summary="Changes, newest first", responses=serializer_class(many=True))
+    @extend_schema(
+        summary="Changes, newest first",
+        parameters=_trail_parameters(),
+        responses=serializer_class(many=True),
+    )
     def get(self, request: Request, **route: Any) -> Response:
-        changes = self.paginate_queryset(audit.trail(self.facility, self.scope.year))
+        matching = TrailFilter(request.query_params).narrow(audit.trail(self.scope))
+        changes = self.paginate_queryset(matching)
         entries = audit.describe(changes or [])
         return self.get_paginated_response(self.get_serializer(entries, many=True).data)
 
@@ -116,6 +148,10 @@ class AuditTrail(Endpoint):
 class AuditTrailCsv(Endpoint):
     tag = "Audit trail"
 
-    @extend_schema(summary="Download the changes", responses={(200, "text/csv"): str})
+    @extend_schema(
+        summary="Download the changes",
+        parameters=_trail_parameters(),
+        responses={(200, "text/csv"): str},
+    )
     def get(self, request: Request, **route: Any) -> HttpResponseBase:
-        return downloads.audit_csv(self.facility, self.scope.year)
+        return downloads.audit_csv(self.scope, TrailFilter(request.query_params))

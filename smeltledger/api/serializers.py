@@ -240,6 +240,12 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         ]
 
 
+class CheckReportSerializer(Strict):
+    file = serializers.FileField(write_only=True)
+    sha256 = serializers.CharField(read_only=True)
+    report = ReportSerializer(read_only=True, allow_null=True, help_text="Null if none matches.")
+
+
 class FieldChangeSerializer(Strict):
     field = serializers.CharField()
     before = serializers.CharField(allow_blank=True)

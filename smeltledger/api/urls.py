@@ -39,6 +39,7 @@ _VIEWS = [
     (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
     (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
     (YEAR + "reports/", outputs.Reports, "reports"),
+    ("reports/check/", outputs.CheckReport, "check-report"),
     ("reports/<int:id>/", outputs.OneReport, "report"),
     ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
 ]

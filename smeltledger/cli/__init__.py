@@ -38,6 +38,12 @@ def _calculate(arguments: argparse.Namespace) -> None:
     sys.stdout.buffer.write(msgspec.json.format(msgspec.json.encode(result)) + b"\n")
 
 
+def _verify(arguments: argparse.Namespace) -> None:
+    from smeltledger.cli.verify import verify
+
+    verify(arguments.report)
+
+
 def _serve(arguments: argparse.Namespace) -> None:
     from smeltledger.cli.serve import serve
 
@@ -93,6 +99,10 @@ def _parser() -> argparse.ArgumentParser:
         "--programme", default="federal", help="one that the file takes up, such as california"
     )
     calculate.set_defaults(run=_calculate)
+
+    verify = commands.add_parser("verify", help="recompute a report from the inputs inside it")
+    verify.add_argument("report", type=Path, metavar="REPORT.pdf")
+    verify.set_defaults(run=_verify)
 
     commands.add_parser("manage", help="run a Django command, such as changepassword USER")
     return parser

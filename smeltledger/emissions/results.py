@@ -4,8 +4,7 @@ import hashlib
 import logging
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import msgspec
@@ -21,21 +20,12 @@ from smeltledger.emissions.neighbours import Context, Neighbours
 from smeltledger.emissions.snapshot import one_moment
 from smeltledger.facilities.models import ReportingYear
 from smeltledger.methods.file_validation import year_file_problems
+from smeltledger.methods.fingerprint import calculator_version
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.methods.result import Figure, Result
 from smeltledger.methods.yearfile import YearFile
 
 logger = logging.getLogger(__name__)
-
-
-@cache
-def engine() -> str:
-    """A fingerprint of the calculator and its tables. An upgrade outdates every stored result."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(methods.__file__).parent.rglob("*")):
-        if path.suffix in (".py", ".csv", ".toml"):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 def _facility_revision(facility: str) -> Subquery:
@@ -47,7 +37,7 @@ def stale_years() -> QuerySet[ReportingYear]:
     current = StoredResult.objects.filter(
         Q(expires_on=None) | Q(expires_on__gt=timezone.localdate()),
         facility_revision=_facility_revision("year__facility"),
-        engine=engine(),
+        engine=calculator_version(),
     )
     years: QuerySet[ReportingYear] = ReportingYear.objects.exclude(pk__in=current.values("year"))
     return years
@@ -62,7 +52,7 @@ def with_results(years: QuerySet[ReportingYear]) -> QuerySet[ReportingYear]:
 def _reusable(year: ReportingYear) -> StoredResult | None:
     """The stored result, if nothing of the year's own has changed since."""
     stored: StoredResult | None = getattr(year, "stored_result", None)
-    if stored is None or (stored.revision, stored.engine) != (year.revision, engine()):
+    if stored is None or (stored.revision, stored.engine) != (year.revision, calculator_version()):
         return None
     return stored if stored.expires_on is None or stored.expires_on > timezone.localdate() else None
 
@@ -139,7 +129,7 @@ def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, 
     return outcome | {
         "revision": year.revision,
         "context": context.fingerprint(),
-        "engine": engine(),
+        "engine": calculator_version(),
         "calculated_at": timezone.now(),
         "expires_on": _expiry(year.year, today),
     }
@@ -246,7 +236,7 @@ def latest(year: ReportingYear, programme: str = FEDERAL) -> Latest:
     """Raises `ProgrammeNotChosen` if the current result is not shown under `programme`."""
     year = with_results(ReportingYear.objects.filter(pk=year.pk)).defer(None).get()
     stored: StoredResult | None = getattr(year, "stored_result", None)
-    if stored is None or stored.engine != engine():
+    if stored is None or stored.engine != calculator_version():
         return Latest(stale=True, revision=year.revision)
     stale, data = bool(stored.failure) or not current_result(year), stored.data or {}
     if programme not in data and not stale:

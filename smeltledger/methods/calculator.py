@@ -10,6 +10,7 @@ from smeltledger.methods.checks.double_counting import check_double_counting
 from smeltledger.methods.checks.rule_values import check_rule_values
 from smeltledger.methods.checks.samples import check_samples
 from smeltledger.methods.exact import optional_plain, plain, round_half_up, total
+from smeltledger.methods.fingerprint import calculator_version
 from smeltledger.methods.instruments import instrument_status
 from smeltledger.methods.mass_balance import facility_process_co2
 from smeltledger.methods.periods import MONTHS
@@ -105,6 +106,7 @@ def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
         year=year.year,
         as_of=year.as_of,
         programme=programme,
+        calculator_version=calculator_version(),
         tables_version=tables.version(),
         complete=facility.result.complete,
         totals=facility.result,

@@ -307,6 +307,7 @@ class Result(Part, kw_only=True):
     year: int
     as_of: date | None
     programme: str
+    calculator_version: str = ""
     tables_version: str
     complete: bool
     totals: Totals

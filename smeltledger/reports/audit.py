@@ -17,7 +17,15 @@ from django.utils import timezone
 from django.utils.text import capfirst
 
 from smeltledger.emissions.models import CemsHour
-from smeltledger.facilities.models import Change, Facility, MonthlyEntry, ReportingYear, Tracked
+from smeltledger.facilities.access import Scope
+from smeltledger.facilities.models import (
+    Change,
+    Invitation,
+    MonthlyEntry,
+    ReportingYear,
+    Role,
+    Tracked,
+)
 from smeltledger.facilities.records import shown
 from smeltledger.facilities.writing import CHANNELS
 from smeltledger.methods.exact import plain
@@ -56,11 +64,15 @@ class Entry:
         return CHANNELS.get(self.change.channel, self.change.channel)
 
 
-def trail(facility: Facility, year: ReportingYear | None) -> QuerySet[Change]:
+def trail(scope: Scope) -> QuerySet[Change]:
     """A year's has the changes to the facility's name and address too, which its report shows."""
-    if year is None:
-        return Change.objects.filter(facility=facility)
-    return Change.objects.filter(year=year) | of_record(facility)
+    if scope.year is not None:
+        return Change.objects.filter(year=scope.year) | of_record(scope.facility)
+    changes = Change.objects.filter(facility=scope.facility)
+    if scope.role.covers(Role.ADMIN):
+        return changes
+    # They hold e-mail addresses, which only an admin sees anywhere else.
+    return changes.exclude(record_table=Invitation._meta.db_table)
 
 
 def collapsed(changes: QuerySet[Change]) -> tuple[QuerySet[Change], dict[int, int]]:
@@ -94,7 +106,7 @@ def of_cell(
 
 
 @cache
-def _tracked_models() -> dict[str, type[Tracked]]:
+def tracked_models() -> dict[str, type[Tracked]]:
     return {m._meta.db_table: m for m in apps.get_models() if issubclass(m, Tracked)}
 
 
@@ -102,7 +114,7 @@ def _revive(table: str, image: dict[str, Any] | None) -> Tracked | None:
     """The record as it stood, unsaved."""
     if image is None:
         return None
-    model = _tracked_models()[table]
+    model = tracked_models()[table]
     fields = [field for field in model._meta.concrete_fields if field.attname in image]
     return model(**{field.attname: field.to_python(image[field.attname]) for field in fields})
 

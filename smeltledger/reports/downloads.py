@@ -8,9 +8,11 @@ from django.utils.text import slugify
 
 from smeltledger.emissions import hours, hours_csv
 from smeltledger.emissions.results import export
-from smeltledger.facilities.models import Evidence, Facility, ReportingYear, Unit
+from smeltledger.facilities.access import Scope
+from smeltledger.facilities.models import Evidence, ReportingYear, Unit
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.reports import audit
+from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.models import Report
 from smeltledger.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
 from smeltledger.reports.versions import as_json, file_name
@@ -44,10 +46,11 @@ def year_file(year: ReportingYear) -> HttpResponseBase:
     return _attachment(response, file_name(year, "year.json"))
 
 
-def audit_csv(facility: Facility, year: ReportingYear | None) -> HttpResponseBase:
-    lines = audit.as_csv(audit.trail(facility, year))
+def audit_csv(scope: Scope, wanted: TrailFilter) -> HttpResponseBase:
+    lines = audit.as_csv(wanted.narrow(audit.trail(scope)))
     response = StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8")
-    return _attachment(response, file_name(year, "audit-trail.csv") if year else "audit-trail.csv")
+    name = "audit-trail-filtered.csv" if wanted.has_changed() else "audit-trail.csv"
+    return _attachment(response, file_name(scope.year, name) if scope.year else name)
 
 
 def cems_hours(unit: Unit) -> HttpResponseBase:

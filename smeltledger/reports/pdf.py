@@ -27,6 +27,7 @@ from smeltledger.methods.programmes import programmes
 from smeltledger.methods.result import Figure, Result, UnitResult
 from smeltledger.methods.subpart_a import GASES
 from smeltledger.reports.models import Report
+from smeltledger.reports.verification import RESULT, YEAR_FILE
 
 ASSETS: Path = settings.PACKAGE_DIR.resolve() / "static"
 
@@ -171,17 +172,25 @@ def report_html(report: Report, file: yf.YearFile, result: Result) -> str:
     return render_to_string("report/annual.html", context | _annual_context(file, result))
 
 
-def report_pdf(report: Report, file: yf.YearFile, result: Result) -> bytes:
-    attachments = [
-        Attachment(string=report.year_file, name="year.json", description="The year file"),
-        Attachment(string=report.result, name="result.json", description="Its result"),
+def _attachments(report: Report) -> list[Attachment]:
+    dates = {"created": report.created_at, "modified": report.created_at}
+    return [
+        Attachment(string=text, name=name, description=about, relationship=role, **dates)
+        for text, name, about, role in [
+            (report.year_file, YEAR_FILE, "The year file", "Source"),
+            (report.result, RESULT, "Its result", "Data"),
+        ]
     ]
+
+
+def report_pdf(report: Report, file: yf.YearFile, result: Result) -> bytes:
     document = HTML(
         string=report_html(report, file, result),
         base_url=f"{ASSETS.as_uri()}/",
         url_fetcher=BundledAssets(),
     )
     pdf: bytes = document.write_pdf(
-        attachments=attachments if report.kind == Report.Kind.ANNUAL else None
+        pdf_variant="pdf/a-3b",
+        attachments=_attachments(report) if report.kind == Report.Kind.ANNUAL else None,
     )
     return pdf

@@ -4,10 +4,11 @@ import hashlib
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import msgspec
 from django.core.exceptions import ValidationError
-from django.core.files.base import ContentFile
+from django.core.files.base import ContentFile, File
 from django.db import connection
 from django.db.models import Max, QuerySet
 from django.shortcuts import get_object_or_404
@@ -38,9 +39,22 @@ def reports_of(year: ReportingYear) -> QuerySet[Report]:
     return year.reports.defer("year_file", "result")
 
 
-def report_for(user: User, report_id: int) -> Report:
+def _open_to(user: User) -> QuerySet[Report]:
     reports = Report.objects.filter(year__facility__in=access.facilities_of(user))
-    return get_object_or_404(reports.defer("year_file", "result"), pk=report_id)
+    return reports.defer("year_file", "result")
+
+
+def report_for(user: User, report_id: int) -> Report:
+    return get_object_or_404(_open_to(user), pk=report_id)
+
+
+def identify(user: User, upload: "File[Any]") -> tuple[str, Report | None]:
+    """A file's SHA-256, and the version that has it. The file is neither parsed nor kept."""
+    digest = hashlib.sha256()
+    for chunk in upload.chunks():
+        digest.update(chunk)
+    sha256 = digest.hexdigest()
+    return sha256, _open_to(user).filter(sha256=sha256, status=Report.Status.READY).first()
 
 
 def request_report(

@@ -60,6 +60,7 @@ _VIEWS: list[tuple[str, type[View], str]] = [
     (YEAR + "year-file/", outputs.YearFile, "year-file"),
     (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
     (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
+    ("reports/check/", outputs.CheckReport, "check-report"),
     ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
 ]
 

@@ -14,28 +14,16 @@ from tests.everything import everything
 from tests.support import (
     Api,
     assert_contains,
+    draw,
     example,
     lead_example,
     lead_expected,
     result_of,
+    text_of,
     year_file,
 )
 
 HOSTILE = '=1+1 <img src="icon.svg"> & {{ x }}'
-
-
-def draw(api, **wanted):
-    report = api.ok("POST", "reports/", wanted)["id"]
-    versions.render(report)
-    response = api.send("GET", f"/reports/{report}/pdf/")
-    assert response["Content-Type"] == "application/pdf"
-    return response.getvalue()
-
-
-def text_of(content):
-    return " ".join(
-        " ".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).split()
-    )
 
 
 def test_the_report_has_the_totals_and_every_element_of_98_186(actor, owner):
