@@ -1,0 +1,49 @@
+"""The filing sheet of one report version."""
+
+from typing import Any
+
+import msgspec
+from django.http import Http404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from smeltledger.api.base import Endpoint
+from smeltledger.api.outputs import NotReady
+from smeltledger.reports import filing, versions
+from smeltledger.reports.models import Report
+
+
+def _schema() -> dict[str, Any]:
+    """The sheet's own types, written out in place, and whether its version is outdated."""
+    _, parts = msgspec.json.schema_components([filing.FilingSheet], ref_template="{name}")
+    sheet: dict[str, Any] = parts["FilingSheet"]
+    parts["Group"]["properties"]["rows"]["items"] = parts["Row"]
+    for name in ("report", "inputs"):
+        sheet["properties"][name]["items"] = parts["Group"]
+    sheet["properties"]["outdated"] = {
+        "type": "boolean",
+        "description": "True if the records have changed since this version was created.",
+    }
+    sheet["required"].append("outdated")
+    return sheet
+
+
+class FilingSheet(Endpoint):
+    tag = "Reports"
+
+    @extend_schema(
+        summary="What to type into e-GGRT and its Inputs Verifier", responses={200: _schema()}
+    )
+    def get(self, request: Request, id: int) -> Response:
+        report = versions.report_for(self.user, id)
+        if report.kind != Report.Kind.ANNUAL:
+            raise Http404("Only an annual report has a filing sheet.")
+        if report.status != Report.Status.READY:
+            raise NotReady(report.error or "This report is still being drawn.")
+        try:
+            sheet = filing.stored_sheet(report.year_file, report.result)
+        except filing.Unreadable as error:
+            raise NotReady(str(error)) from None
+        body = {"outdated": report.outdated, **msgspec.to_builtins(sheet)}
+        return Response(body, headers={"Cache-Control": "private, no-store"})
