@@ -188,6 +188,7 @@ def everything():
             {"year": 2024, "co2e_t": "9", "complete": False},
         ],
         programmes=[{"programme": "california", "gwp_set": "sar", "due_date": "2026-06-01"}],
+        explanations=[{"warning": "One that has lapsed.", "text": "It was so."}],
         instruments=[
             {
                 "id": "WT-1",

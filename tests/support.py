@@ -7,6 +7,7 @@ from pathlib import Path
 
 import msgspec
 import pytest
+from django.db import connection, transaction
 from django.test import Client
 from pypdf import PdfReader
 
@@ -14,7 +15,7 @@ from smeltledger.emissions import results
 from smeltledger.facilities import tokens
 from smeltledger.facilities.models import Membership, User
 from smeltledger.methods import calculate, read_year_file
-from smeltledger.reports import versions
+from smeltledger.reports import outputs, versions
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "tests/examples"
@@ -162,9 +163,22 @@ class Api:
         return self.ok("GET", "emissions/")
 
 
-def draw(api, **wanted):
+def draw_id(api, **wanted):
     report = api.ok("POST", "reports/", wanted)["id"]
     versions.render(report)
+    return report
+
+
+def made(api, output):
+    """Does the worker's part, and downloads the file."""
+    outputs.make(output["id"])
+    state = api.ok("GET", f"/outputs/{output['id']}/")
+    assert state["status"] == "ready", state["error"]
+    return api.send("GET", f"/outputs/{output['id']}/file/").getvalue()
+
+
+def draw(api, **wanted):
+    report = draw_id(api, **wanted)
     response = api.send("GET", f"/reports/{report}/pdf/")
     assert response["Content-Type"] == "application/pdf"
     return response.getvalue()
@@ -174,3 +188,16 @@ def text_of(content):
     return " ".join(
         " ".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).split()
     )
+
+
+def explained(document):
+    """The same year file, with each of its warnings explained, so that it can be signed."""
+    findings = result_of(document)["findings"]
+    warnings = [f["message"] for f in findings if f["severity"] == "warning"]
+    return document | {"explanations": [{"warning": w, "text": "Known."} for w in warnings]}
+
+
+def sql(statement):
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        cursor.execute(statement)

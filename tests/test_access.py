@@ -12,25 +12,47 @@ from smeltledger.facilities import evidence, members, tokens
 from smeltledger.facilities.models import Change, Unit, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.materials.models import Charge
-from smeltledger.reports.models import Report
+from smeltledger.reports.models import Filing, Report
 from tests.everything import everything
-from tests.support import member, plant, year_file
+from tests.support import Api, draw_id, member, plant, year_file
 
 pytestmark = pytest.mark.django_db
 
 # From least to most: a route's row names the least caller that is let in.
 CALLERS = ["anonymous", "outsider", "viewer", "editor", "certifier", "admin", "administrator"]
-PUBLIC, SIGNED_IN, VIEWER, EDITOR, _, ADMIN, ADMINISTRATOR = CALLERS
+PUBLIC, SIGNED_IN, VIEWER, EDITOR, CERTIFIER, ADMIN, ADMINISTRATOR = CALLERS
 READ = {"GET": VIEWER}
 EDIT = {"GET": VIEWER, "POST": EDITOR}
 RECORDS = [
     *("units", "materials", "charges", "fuels", "blend-components", "sorbents", "products"),
     *("carbon-results", "fuel-samples", "cems-settings", "cems-quarters", "tier4-answers"),
     *("particulars", "parent-companies", "earlier-totals", "programmes"),
-    *("instruments", "instrument-events", "monitoring-plans"),
+    *("instruments", "instrument-events", "monitoring-plans", "explanations"),
 ]
+# The same on the pages and in the API.
+REPORTING = {
+    **dict.fromkeys(["report", "report-pdf", "report-workbook", "report-filing"], READ),
+    **dict.fromkeys(["report-filed-file", "output-file", "past"], READ),
+    **{name: {"POST": VIEWER} for name in ("report-shareable", "archive", "audit-pdf")},
+    "facility-audit-pdf": {"POST": VIEWER},
+    "report-retry": {"POST": EDITOR},
+}
+SIGN_OFF = {
+    "report-review": EDITOR,
+    "report-filed": EDITOR,
+    "report-return": CERTIFIER,
+    "report-sign": CERTIFIER,
+    "reopen": CERTIFIER,
+}
 
 ROUTES = {
+    **{prefix + name: row for name, row in REPORTING.items() for prefix in ("", "api:")},
+    **{name: {"GET": least, "POST": least} for name, least in SIGN_OFF.items()},
+    **{f"api:{name}": {"POST": least} for name, least in SIGN_OFF.items()},
+    "output": {"GET": VIEWER, "POST": VIEWER},
+    "api:output": READ,
+    "api:output-retry": {"POST": VIEWER},
+    "past-year-file": READ,
     "healthz": {"GET": PUBLIC},
     "sign-in": {"GET": PUBLIC, "POST": PUBLIC, "PUT": PUBLIC},
     "sign-out": {"POST": SIGNED_IN},
@@ -71,7 +93,6 @@ ROUTES = {
     "emissions": READ,
     "working": READ,
     "reports": EDIT,
-    "report-pdf": READ,
     "check-report": {"GET": SIGNED_IN, "POST": SIGNED_IN},
     "api:check-report": {"POST": SIGNED_IN},
     "year-file": READ,
@@ -101,8 +122,6 @@ ROUTES = {
     "api:audit": READ,
     "api:audit-csv": READ,
     "api:reports": EDIT,
-    "api:report": READ,
-    "api:report-pdf": READ,
     "api:masses": EDIT,
     "api:fuel-use": EDIT,
     "api:production": EDIT,
@@ -157,17 +176,19 @@ def build_world(owner):
     users = {role: member(facility, role) for role in CALLERS[2:6]}
     users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
-    report = Report(year=year, number=1, revision=1, status="ready")
-    report.pdf.save("test.pdf", ContentFile(b"%PDF"))
+    report = Report.objects.get(pk=draw_id(Api(owner, year)))
+    filed = {"report": report, "year": year, "user": owner, "filed_on": "2026-03-01"}
+    Filing.objects.create(**filed, receipt=report.pdf.name, receipt_name="receipt.pdf")
     ids = {kind: model.objects.first().pk for kind, model in KINDS.items()} | {
         "member": facility.memberships.get(role="viewer").pk,
         "invitation": invitation.pk,
         "document": evidence.attach(actor, year, ContentFile(b"x", "x.txt")).pk,
         "report": report.pk,
+        "output": report.outputs.get().pk,
         **dict.fromkeys(("hours", "cems-"), Unit.objects.get(code="CS-1").pk),
     }
     results.recompute(year.pk)
-    arguments = {"facility_id": facility.pk, "year": 2025, "secret": secret}
+    arguments = {"facility_id": facility.pk, "year": 2025, "secret": secret, "part": "receipt"}
     return (
         users,
         ids,
@@ -187,9 +208,16 @@ def attempt(name, method, user, ids, arguments):
     arguments = arguments | {"id": next((ids[key] for key in ids if noun.startswith(key)), None)}
     wanted = dict(routes())[name].pattern.converters
     url = reverse(name, kwargs={key: arguments[key] for key in wanted})
+    if name == "api:past":
+        url += "?at=2999-01-01T00:00"
     if is_api and name not in ("api:documents", "api:cems-hours-csv", "api:check-report"):
         return client.generic(method, url, "" if method == "GET" else "{}", "application/json")
     return getattr(client, method.lower())(url)
+
+
+def changes():
+    """Aside from the token that each attempt is given."""
+    return Change.objects.exclude(after__contains={"text": "made the API token “test”"}).count()
 
 
 @pytest.mark.parametrize("name", ROUTES)
@@ -198,7 +226,7 @@ def test_only_those_with_the_right_get_in(world, name):
     for method, least in ROUTES[name].items():
         for caller in CALLERS:
             with transaction.atomic():
-                before = Change.objects.count()
+                before = changes()
                 response = attempt(name, method, users[caller], ids, arguments)
                 status, case = response.status_code, (method, caller)
                 to_sign_in = status == 302 and "/login/?next=" in response["Location"]
@@ -212,7 +240,7 @@ def test_only_those_with_the_right_get_in(world, name):
                     else:
                         hidden = caller == "outsider" and least != ADMINISTRATOR
                         assert status == (404 if hidden else 403), (case, status)
-                    assert Change.objects.count() == before, case
+                    assert changes() == before, case
                 transaction.set_rollback(True)
 
 

@@ -122,7 +122,7 @@ class HoursCsv(_UnitHours):
 
     @extend_schema(summary="Download the hours, or a template", responses={(200, "text/csv"): str})
     def get(self, request: Request, **route: Any) -> HttpResponseBase:
-        return downloads.cems_hours(self.unit)
+        return downloads.cems_hours(self.actor, self.unit)
 
     @extend_schema(summary="Upsert CEMS hours from CSV", responses=LoadedHoursSerializer)
     def post(self, request: Request, **route: Any) -> Response:

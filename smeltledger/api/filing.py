@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smeltledger.api.base import Endpoint
-from smeltledger.api.outputs import NotReady
+from smeltledger.reports.downloads import NotReady
 from smeltledger.reports import filing, versions
 from smeltledger.reports.models import Report
 
@@ -40,10 +40,10 @@ class FilingSheet(Endpoint):
         if report.kind != Report.Kind.ANNUAL:
             raise Http404("Only an annual report has a filing sheet.")
         if report.status != Report.Status.READY:
-            raise NotReady(report.error or "This report is still being drawn.")
+            raise NotReady(report)
         try:
             sheet = filing.stored_sheet(report.year_file, report.result)
         except filing.Unreadable as error:
-            raise NotReady(str(error)) from None
+            raise NotReady(report, str(error)) from None
         body = {"outdated": report.outdated, **msgspec.to_builtins(sheet)}
         return Response(body, headers={"Cache-Control": "private, no-store"})

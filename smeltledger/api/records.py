@@ -29,6 +29,7 @@ _TAGS = {
         "Analyses": ("CarbonResult", "FuelSample"),
         "CEMS": ("CemsSetup", "CemsQuarter", "Tier4Answers"),
         "General": ("Particulars", "ParentCompany", "EarlierTotal", "ProgrammeChoice"),
+        "Sign-off": ("Explanation",),
         "Monitoring": ("Instrument", "InstrumentEvent", "MonitoringPlan"),
     }.items()
     for model in models
@@ -179,4 +180,4 @@ class DocumentFile(Endpoint):
         summary="Download a document", responses={(200, "application/octet-stream"): bytes}
     )
     def get(self, request: Request, id: int, **route: Any) -> HttpResponseBase:
-        return downloads.evidence(get_object_or_404(Evidence, year=self.year, pk=id))
+        return downloads.evidence(self.actor, get_object_or_404(Evidence, year=self.year, pk=id))

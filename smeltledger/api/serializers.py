@@ -22,9 +22,7 @@ from smeltledger.facilities.models import (
 from smeltledger.facilities.records import field_of
 from smeltledger.materials.models import FuelUse, Material
 from smeltledger.methods.measures import HOURS, MEASURES, measures_of
-from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.yearfile import CODE_LENGTH, NOTE_LENGTH
-from smeltledger.reports.models import Report
 
 _MASSES = measures_of("solid")
 _QUANTITIES = [measure for measure in MEASURES if measure != HOURS]
@@ -92,7 +90,7 @@ class YearSerializer(RecordSerializer):
 
     class Meta:
         model = ReportingYear
-        fields = [*ReportingYear.editable, "due", "archived", "version", "revision"]
+        fields = [*ReportingYear.editable, "due", "archived", "locked", "version", "revision"]
 
 
 class NewYearSerializer(Strict):
@@ -212,40 +210,6 @@ class TierChangeSerializer(Strict):
     explanation = serializers.CharField(max_length=NOTE_LENGTH)
 
 
-class NewReportSerializer(Strict):
-    kind = serializers.ChoiceField(Report.Kind.choices, default=Report.Kind.ANNUAL)
-    programme = serializers.CharField(default=FEDERAL, max_length=CODE_LENGTH)
-
-
-class ReportSerializer(serializers.ModelSerializer[Report]):
-    facility = serializers.IntegerField(source="year.facility_id")
-    year = serializers.IntegerField(source="year.year")
-    outdated = serializers.BooleanField(help_text="The records have changed since it was drawn.")
-
-    class Meta:
-        model = Report
-        fields = [
-            *(
-                "id",
-                "facility",
-                "year",
-                "kind",
-                "programme",
-                "number",
-                "status",
-                "error",
-                "created_at",
-            ),
-            *("requested_by", "revision", "outdated", "co2e_t", "complete", "sha256"),
-        ]
-
-
-class CheckReportSerializer(Strict):
-    file = serializers.FileField(write_only=True)
-    sha256 = serializers.CharField(read_only=True)
-    report = ReportSerializer(read_only=True, allow_null=True, help_text="Null if none matches.")
-
-
 class FieldChangeSerializer(Strict):
     field = serializers.CharField()
     before = serializers.CharField(allow_blank=True)
@@ -259,6 +223,7 @@ class ChangeSerializer(Strict):
     channel = serializers.CharField(source="change.channel")
     reason = serializers.CharField(source="change.reason", allow_blank=True)
     request_id = serializers.UUIDField(source="change.request_id", allow_null=True)
+    sentence = serializers.CharField()
     action = serializers.CharField()
     kind = serializers.CharField()
     record = serializers.CharField()

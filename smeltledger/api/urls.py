@@ -2,7 +2,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
-from smeltledger.api import cems, facilities, outputs, records, serializers
+from smeltledger.api import audit, cems, facilities, filing, outputs, records, reports, serializers
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.materials import series
 
@@ -11,6 +11,7 @@ app_name = "api"
 FACILITY = "facilities/<int:facility_id>/"
 YEAR = FACILITY + "years/<int:year>/"
 HOURS = YEAR + "units/<int:id>/cems-hours/"
+REPORT = "reports/<int:id>/"
 
 _VIEWS = [
     ("schema/", SpectacularJSONAPIView, "schema"),
@@ -22,8 +23,9 @@ _VIEWS = [
     (FACILITY + "members/<int:id>/", facilities.Member, "member"),
     (FACILITY + "invitations/", facilities.Invitations, "invitations"),
     (FACILITY + "invitations/<int:id>/", facilities.OneInvitation, "invitation"),
-    (FACILITY + "audit-trail/", outputs.AuditTrail, "facility-audit"),
-    (FACILITY + "audit-trail/csv/", outputs.AuditTrailCsv, "facility-audit-csv"),
+    (FACILITY + "audit-trail/", audit.AuditTrail, "facility-audit"),
+    (FACILITY + "audit-trail/csv/", audit.AuditTrailCsv, "facility-audit-csv"),
+    (FACILITY + "audit-trail/pdf/", audit.AuditTrailPdf, "facility-audit-pdf"),
     (FACILITY + "year-files/", facilities.YearFiles, "facility-year-files"),
     (FACILITY + "years/", facilities.Years, "years"),
     (YEAR, facilities.Year, "year"),
@@ -36,12 +38,28 @@ _VIEWS = [
     (HOURS + "gaps/", cems.Gaps, "cems-gaps"),
     (HOURS + "fills/", cems.Fills, "cems-fills"),
     (YEAR + "emissions/", outputs.Emissions, "emissions"),
-    (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
-    (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
-    (YEAR + "reports/", outputs.Reports, "reports"),
-    ("reports/check/", outputs.CheckReport, "check-report"),
-    ("reports/<int:id>/", outputs.OneReport, "report"),
-    ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
+    (YEAR + "audit-trail/", audit.AuditTrail, "audit"),
+    (YEAR + "audit-trail/csv/", audit.AuditTrailCsv, "audit-csv"),
+    (YEAR + "audit-trail/pdf/", audit.AuditTrailPdf, "audit-pdf"),
+    (YEAR + "as-of/", audit.Past, "past"),
+    (YEAR + "archive/", reports.Archive, "archive"),
+    (YEAR + "reopen/", reports.Reopen, "reopen"),
+    (YEAR + "reports/", reports.Reports, "reports"),
+    ("reports/check/", reports.CheckReport, "check-report"),
+    (REPORT, reports.OneReport, "report"),
+    (REPORT + "pdf/", reports.ReportPdf, "report-pdf"),
+    (REPORT + "workbook/", reports.Workbook, "report-workbook"),
+    (REPORT + "filing-sheet/", filing.FilingSheet, "report-filing"),
+    (REPORT + "shareable/", reports.Shareable, "report-shareable"),
+    (REPORT + "retry/", reports.Retry, "report-retry"),
+    (REPORT + "review/", reports.SendForReview, "report-review"),
+    (REPORT + "return/", reports.SendBack, "report-return"),
+    (REPORT + "sign/", reports.Sign, "report-sign"),
+    (REPORT + "filing/", reports.RecordFiling, "report-filed"),
+    (REPORT + "filing/<str:part>/", reports.FiledFile, "report-filed-file"),
+    ("outputs/<int:id>/", reports.OneOutput, "output"),
+    ("outputs/<int:id>/retry/", reports.RetryOutput, "output-retry"),
+    ("outputs/<int:id>/file/", reports.OutputFile, "output-file"),
 ]
 _MONTHLY = [
     (series.MASSES, serializers.MassRowSerializer),

@@ -60,7 +60,7 @@ def _token(arguments: argparse.Namespace) -> None:
         user = User.objects.filter(username__iexact=arguments.user, is_active=True).first()
         if user is None:
             raise CommandError(f"there is no user named {arguments.user}", status=2)
-        print(tokens.issue(user, "Command line")[1])
+        print(tokens.issue(user, "Command line", "command")[1])
 
 
 def _manage(words: Sequence[str]) -> None:

@@ -34,7 +34,7 @@ def _lines(found: verification.Verification, sha256: str) -> Iterator[str]:
         yield f"Its rule tables are {_shown(tables)}, and those here are {result.tables_version}."
     if not found.pages_name_the_year_file:
         yield (
-            "WARNING: the last page does not give the checksum of the attached year.json. "
+            "WARNING: page 2 does not give the checksum of the attached year.json. "
             "The pages may belong to other inputs."
         )
     for what, stated, recomputed in found.differences:

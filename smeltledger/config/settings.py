@@ -126,7 +126,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "emissions"
-CELERY_TASK_ROUTES = {"reports.render": {"queue": "reports"}}
+CELERY_TASK_ROUTES = {task: {"queue": "reports"} for task in ("reports.render", "reports.make")}
 SWEEP_SECONDS = 10
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}

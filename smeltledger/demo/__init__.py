@@ -15,23 +15,23 @@ from smeltledger.facilities.writing import Actor
 from smeltledger.materials.models import CarbonResult
 
 
-def _attach_certificates(actor: Actor, facility: Facility) -> None:
+def _attach_certificates(user: User, facility: Facility) -> None:
     for result in CarbonResult.objects.filter(year__facility=facility):
         text = f"Made-up certificate for the demo.\n{result}: {result.carbon_percent}% carbon.\n"
         name = f"{result.sample_id or result.material} {result.date}.txt"
+        actor = Actor(user, "demo")
         document = evidence.attach(actor, result.year, ContentFile(text.encode(), name))
         records.update_record(actor, result, {"certificate": document})
 
 
 def _load(user: User) -> None:
     today = timezone.localdate()
-    actor = Actor(user, "demo")
     for plant in plants.PLANTS:
         first, *later = (histories.year_file(plant, today.year - back, today) for back in (2, 1, 0))
-        year = loading.load_facility(actor, first)
+        year = loading.load_facility(Actor(user, "demo"), first)
         for file in later:
-            loading.load_year(actor, year.facility, file)
-        _attach_certificates(actor, year.facility)
+            loading.load_year(Actor(user, "demo"), year.facility, file)
+        _attach_certificates(user, year.facility)
 
 
 @transaction.atomic

@@ -91,5 +91,6 @@ def setup_only(file: yf.YearFile, year: int) -> yf.YearFile:
             )
             for each in file.instruments
         ],
+        explanations=[],
         archived=[],
     )

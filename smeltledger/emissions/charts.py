@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.clock import starts
+from smeltledger.methods.exact import grouped
 from smeltledger.methods.periods import month_name
 from smeltledger.methods.result import MonthResult, Result
 
@@ -93,6 +94,18 @@ def monthly_chart(result: Result) -> SafeString:
     for each in series:
         chart.add(each.field, [float(getattr(month, each.field)) for month in result.months])
     return _svg(chart, series, "Emissions by month, in metric tons of CO₂e")
+
+
+def yearly_chart(result: Result) -> SafeString | None:
+    """The last six years' totals, each printed under its bar."""
+    years = result.obligation.history[-6:]
+    if len(years) < 2:
+        return None
+    series = [ChartSeries("co2e_t", "Total", _SERIES[0].color)]
+    chart = _bars(width=760, height=150, max_scale=3, min_scale=2, truncate_label=-1)
+    chart.x_labels = [f"{y.year}: {grouped(y.co2e_t)}{'' if y.complete else '*'}" for y in years]
+    chart.add("co2e_t", [float(each.co2e_t) for each in years])
+    return _svg(chart, series, "Emissions by year, in metric tons of CO₂e")
 
 
 def availability_chart(hours: Hours, due: Iterable[int], width: int = 1200) -> SafeString:

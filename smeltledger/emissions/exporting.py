@@ -11,6 +11,7 @@ from smeltledger.emissions.models import CemsQuarter, CemsSetup
 from smeltledger.emissions.neighbours import Context, Properties, fuel_key
 from smeltledger.emissions.snapshot import Records, one_moment
 from smeltledger.facilities.models import (
+    Explanation,
     Instrument,
     InstrumentEvent,
     Line,
@@ -136,5 +137,6 @@ def year_file(year_id: int, as_of: date, context: Context) -> yf.YearFile:
             units=[exporter.unit(unit) for unit in records.units],
             instruments=[exporter.instrument(each) for each in records.all(Instrument)],
             monitoring_plan=_entry(records.first(MonitoringPlan)),
+            explanations=[each.entry() for each in records.all(Explanation)],
             archived=list(exporter.archived()),
         )

@@ -13,6 +13,7 @@ from smeltledger.emissions.neighbours import Context
 from smeltledger.facilities import evidence, records
 from smeltledger.facilities.models import (
     EarlierTotal,
+    Explanation,
     Facility,
     Instrument,
     InstrumentEvent,
@@ -128,6 +129,8 @@ class _Loader:
             self._store(ParentCompany, parent)
         for earlier in file.history:
             self._store(EarlierTotal, earlier, earlier_year=earlier.year)
+        for explanation in file.explanations:
+            self._store(Explanation, explanation)
         for choice in file.programmes:
             self._store(ProgrammeChoice, choice)
         for part in file.instruments:

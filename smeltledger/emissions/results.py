@@ -89,7 +89,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "months": [month.state for month in result.months],
         "months_complete": sum(month.state == "complete" for month in result.months),
         "errors": severities.count("error"),
-        "warnings": severities.count("warning"),
+        "warnings": sum(finding.is_open_warning for finding in result.findings),
     }
 
 
@@ -187,9 +187,9 @@ def store(facility_revision: int, outcomes: list[tuple[ReportingYear, dict[str, 
         older.update(**values)
 
 
-def export(year: ReportingYear) -> tuple[YearFile, Context]:
+def export(year: ReportingYear, today: date | None = None) -> tuple[YearFile, Context]:
     """The year file as of now, with what it draws from the facility's other years."""
-    today = timezone.localdate()
+    today = today or timezone.localdate()
     with one_moment():
         neighbours = Neighbours(year.facility_id)
         _walk([each for each in _years_beside(year.pk) if each.year < year.year], neighbours, today)

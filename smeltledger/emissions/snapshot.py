@@ -11,6 +11,7 @@ from smeltledger.emissions.models import CemsQuarter, CemsSetup
 from smeltledger.facilities.models import (
     EarlierTotal,
     Evidence,
+    Explanation,
     Instrument,
     InstrumentEvent,
     Line,
@@ -56,6 +57,7 @@ KINDS: dict[str, type[SetupRecord]] = {
     "instruments": Instrument,
     "instrument-events": InstrumentEvent,
     "monitoring-plans": MonitoringPlan,
+    "explanations": Explanation,
 }
 """Each kind of record by its name in routes, after the kinds that it refers to."""
 S = TypeVar("S", bound=SetupRecord)

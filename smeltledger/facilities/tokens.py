@@ -4,10 +4,13 @@ import hashlib
 import secrets
 from datetime import timedelta
 
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from smeltledger.facilities import activity
 from smeltledger.facilities.models import Token, User
+from smeltledger.facilities.writing import Actor
 
 
 def new_secret() -> str:
@@ -19,18 +22,22 @@ def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue(user: User, name: str) -> tuple[Token, str]:
+@transaction.atomic
+def issue(user: User, name: str, channel: str = "browser") -> tuple[Token, str]:
     secret = f"slt_{new_secret()}"
     token = Token(user=user, name=name, secret_hash=hashed(secret))
     token.full_clean()
     token.save()
+    activity.note_everywhere(Actor(user, channel), f"made the API token “{name}”")
     return token, secret
 
 
+@transaction.atomic
 def revoke(user: User, token_id: int) -> None:
     token = get_object_or_404(user.tokens, pk=token_id, revoked_at=None)
     token.revoked_at = timezone.now()
     token.save(update_fields=["revoked_at"])
+    activity.note_everywhere(Actor(user, "browser"), f"revoked the API token “{token}”")
 
 
 def authenticate(secret: str) -> Token | None:

@@ -89,6 +89,33 @@ def never_deleted() -> pgtrigger.Trigger:
     return pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)
 
 
+def occurrence(facility: str = FACILITY_OF_YEAR) -> list[pgtrigger.Trigger]:
+    """For a row that is logged, outdates no result, and is never changed."""
+    kept = pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)
+    return [history(facility=facility, outdates=None)[0], kept, never_truncated()]
+
+
+def refuse_locked_years() -> pgtrigger.Trigger:
+    """On the history itself, through which every change to any record of a year passes.
+
+    The change has already taken the year's row to raise its revision, so no signature can slip in.
+    """
+    return pgtrigger.Trigger(
+        name="refuse_locked_years",
+        level=pgtrigger.Statement,
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        referencing=pgtrigger.Referencing(new="new_rows"),
+        func=(
+            "IF EXISTS (SELECT FROM new_rows c JOIN facilities_reportingyear y ON y.id = c.year_id "
+            "WHERE y.locked AND c.record_table NOT IN "
+            "('facilities_activity', 'reports_step', 'reports_filing')) THEN "
+            "RAISE check_violation USING MESSAGE = 'This year is signed. Reopen it to change it'; "
+            "END IF; RETURN NULL;"
+        ),
+    )
+
+
 def same_year(**parents: str) -> pgtrigger.Trigger:
     """Each named foreign key points, in the table given, to a row of the record's own year."""
     strays = " OR ".join(

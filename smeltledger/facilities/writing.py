@@ -18,7 +18,13 @@ from smeltledger.methods.yearfile import NOTE_LENGTH
 
 logger = logging.getLogger(__name__)
 
-CHANNELS = {"browser": "Browser", "api": "API", "demo": "Demo data", "sql": "Direct SQL"}
+CHANNELS = {
+    "browser": "Browser",
+    "api": "API",
+    "command": "Command line",
+    "demo": "Demo data",
+    "sql": "Direct SQL",
+}
 _SETTINGS = ("user_id", "user_name", "channel", "reason", "request_id")
 
 
@@ -103,7 +109,12 @@ def writing_facility(
 
 @contextmanager
 def writing_year(
-    actor: Actor, year: ReportingYear, role: Role = Role.EDITOR, *, even_archived: bool = False
+    actor: Actor,
+    year: ReportingYear,
+    role: Role = Role.EDITOR,
+    *,
+    even_archived: bool = False,
+    even_locked: bool = False,
 ) -> Iterator[ReportingYear]:
     """Yields the year as it is now. Its lock puts the writes to one year in a single line."""
     with acting(actor):
@@ -111,5 +122,7 @@ def writing_year(
         years = ReportingYear.objects.select_for_update(no_key=True, of=["self"])
         locked = years.select_related("facility").get(pk=year.pk)
         _refuse_archived(locked.facility, *([] if even_archived else [locked]))
+        if locked.locked and not even_locked:
+            raise ValidationError(f"{locked} is signed. A certifier can reopen it for changes.")
         yield locked
         queue_recomputation(year.pk)

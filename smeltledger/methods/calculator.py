@@ -15,7 +15,7 @@ from smeltledger.methods.instruments import instrument_status
 from smeltledger.methods.mass_balance import facility_process_co2
 from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.programmes import FEDERAL
-from smeltledger.methods.result import MonthResult, Result
+from smeltledger.methods.result import Finding, MonthResult, Result
 from smeltledger.methods.units import UnitYear, unit_result, unit_years
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
 
@@ -81,6 +81,16 @@ def _check_across_units(sheet: Worksheet, units: list[UnitYear]) -> None:
         general.check_written_records(sheet, bool(balances))
 
 
+def _findings(sheet: Worksheet) -> list[Finding]:
+    texts: dict[str, list[str]] = {}
+    for each in sheet.file.explanations:
+        texts.setdefault(" ".join(each.warning.split()), []).append(each.text.strip())
+    for finding in sheet.findings:
+        if finding.severity == "warning":
+            finding.explanation = " ".join(texts.get(" ".join(finding.message.split()), [])).strip()
+    return sorted(sheet.findings, key=lambda finding: _SEVERITIES.index(finding.severity))
+
+
 def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
     """Pure: the same year file always gives the same result. Pass one from `read_year_file`.
 
@@ -125,7 +135,7 @@ def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
         units=unit_results,
         materials=[content.result for content in contents.values()],
         months=[_month(sheet, units, month) for month in MONTHS],
-        findings=sorted(sheet.findings, key=lambda finding: _SEVERITIES.index(finding.severity)),
+        findings=_findings(sheet),
         rule_values=sorted(sheet.rule_values.values(), key=lambda value: value.citation),
         figures=sheet.figures,
     )

@@ -59,6 +59,12 @@ class Finding(Part, kw_only=True):
     message: str
     citation: str
     place: Place | None = None
+    explanation: str = ""
+    """The facility's own, of a warning."""
+
+    @property
+    def is_open_warning(self) -> bool:
+        return self.severity == "warning" and not self.explanation
 
 
 class Input(Part, kw_only=True):

@@ -328,6 +328,13 @@ class ProgrammeChoice(Part, kw_only=True):
     due_date: datetime.date | None = None
 
 
+class Explanation(Part, kw_only=True):
+    """Why a warning may stand. It holds only while the warning reads exactly the same."""
+
+    warning: Annotated[str, Meta(min_length=1, max_length=TEXT_LENGTH)]
+    text: Annotated[str, Meta(min_length=1, max_length=NOTE_LENGTH)]
+
+
 class Archived(Part, kw_only=True):
     """A record that holds measurements and was archived, so that no figure counts it."""
 
@@ -365,6 +372,7 @@ class YearFile(Part, kw_only=True):
     units: list[Unit] = []
     instruments: list[Instrument] = []
     monitoring_plan: MonitoringPlan | None = None
+    explanations: list[Explanation] = []
     archived: list[Archived] = []
 
     def stack_of(self, unit: Unit) -> Unit | None:

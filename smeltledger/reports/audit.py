@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
@@ -20,8 +20,10 @@ from smeltledger.emissions.models import CemsHour
 from smeltledger.facilities.access import Scope
 from smeltledger.facilities.models import (
     Change,
+    Facility,
     Invitation,
     MonthlyEntry,
+    Occurrence,
     ReportingYear,
     Role,
     Tracked,
@@ -30,7 +32,12 @@ from smeltledger.facilities.records import shown
 from smeltledger.facilities.writing import CHANNELS
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import MEASURES
-from smeltledger.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
+from smeltledger.reports.formats import BYTE_ORDER_MARK, csv_lines
+
+LISTED_APART = 12
+"""The most changes of one request that are each an entry on the page."""
+Collapsed = tuple[QuerySet[Change], dict[int, int]]
+"""The changes that are left, and by id how many each stand-in stands for."""
 
 _ACTIONS = {"insert": "added", "update": "changed", "delete": "removed"}
 _UNSPOKEN = {"id", "year_id", "facility_id", "line_id", "month", "file", "start"}
@@ -54,6 +61,23 @@ class Entry:
     before: dict[str, Any] | None
     after: dict[str, Any] | None
     stands_for: int = 1
+    deed: str = ""
+    """What was done, where that was not a change of a record."""
+
+    @property
+    def sentence(self) -> str:
+        if self.deed:
+            return f"{self.user} {self.deed}" + ("" if self.deed.endswith("”") else ".")
+        kind = self.kind if self.kind[:2].isupper() else self.kind[:1].lower() + self.kind[1:]
+        told = [] if self.action in ("archived", "restored") else self.fields
+        details = "; ".join(
+            f"{each.label} from {each.before or 'empty'} to {each.after or 'empty'}"
+            if self.action == "changed"
+            else f"{each.label} {each.after or each.before}"
+            for each in told
+        )
+        said = f"{self.user} {self.action} the {kind} “{self.record}”"
+        return f"{said}: {details.removesuffix('.')}." if details else f"{said}."
 
     @property
     def user(self) -> str:
@@ -64,23 +88,44 @@ class Entry:
         return CHANNELS.get(self.change.channel, self.change.channel)
 
 
-def trail(scope: Scope) -> QuerySet[Change]:
-    """A year's has the changes to the facility's name and address too, which its report shows."""
-    if scope.year is not None:
-        return Change.objects.filter(year=scope.year) | of_record(scope.facility)
-    changes = Change.objects.filter(facility=scope.facility)
-    if scope.role.covers(Role.ADMIN):
-        return changes
-    # They hold e-mail addresses, which only an admin sees anywhere else.
+def trail(facility: Facility, year: ReportingYear | None) -> QuerySet[Change]:
+    """A year's has the changes to the facility's name and address too, which its report shows.
+
+    Invitations are left out: they hold e-mail addresses, which only an admin sees elsewhere.
+    """
+    if year is not None:
+        return Change.objects.filter(year=year) | of_record(facility)
+    changes = Change.objects.filter(facility=facility)
     return changes.exclude(record_table=Invitation._meta.db_table)
 
 
-def collapsed(changes: QuerySet[Change]) -> tuple[QuerySet[Change], dict[int, int]]:
-    """With one change standing for all of a request's CEMS hours, and how many they are."""
-    table = CemsHour._meta.db_table
-    requests = changes.filter(record_table=table).order_by().values("request_id")
-    counts = dict(requests.annotate(last=Max("id"), count=Count("id")).values_list("last", "count"))
-    return changes.filter(~Q(record_table=table) | Q(pk__in=counts)), counts
+def trail_for(scope: Scope) -> QuerySet[Change]:
+    if scope.year is None and scope.role.covers(Role.ADMIN):
+        return Change.objects.filter(facility=scope.facility)
+    return trail(scope.facility, scope.year)
+
+
+def _collapsed(changes: QuerySet[Change], among: Q, over: int) -> Collapsed:
+    requests = changes.filter(among).exclude(request_id=None).order_by().values("request_id")
+    large = requests.annotate(last=Max("id"), count=Count("id")).filter(count__gt=over)
+    found = list(large.values_list("request_id", "last", "count"))
+    counts = {last: count for _, last, count in found}
+    hidden = among & Q(request_id__in=[request for request, _, _ in found]) & ~Q(pk__in=counts)
+    return changes.exclude(hidden), counts
+
+
+def collapsed(changes: QuerySet[Change]) -> Collapsed:
+    """With one change standing for each import or other large request."""
+    return _collapsed(changes, Q(), over=LISTED_APART)
+
+
+def hours_collapsed(changes: QuerySet[Change]) -> Collapsed:
+    """With one change standing for all of a request's CEMS hours."""
+    return _collapsed(changes, Q(record_table=CemsHour._meta.db_table), over=24)
+
+
+def standing_for(changes: Iterable[Change], counts: dict[int, int]) -> list[Entry]:
+    return [replace(each, stands_for=counts.get(each.change.pk, 1)) for each in describe(changes)]
 
 
 def of_record(record: models.Model) -> QuerySet[Change]:
@@ -120,7 +165,7 @@ def _revive(table: str, image: dict[str, Any] | None) -> Tracked | None:
 
 
 def _relations(record: Tracked) -> list[Any]:
-    fields = record._meta.concrete_fields
+    fields = () if isinstance(record, Occurrence) else record._meta.concrete_fields
     return [f for f in fields if f.is_relation and f.name not in ("year", "facility")]
 
 
@@ -190,6 +235,9 @@ def _is_told(change: Change, record: Tracked, field: "models.Field[Any, Any]") -
 def _entry(change: Change, before: Tracked | None, after: Tracked | None) -> Entry:
     record = after or before
     assert record is not None
+    kind = str(capfirst(record._meta.verbose_name))
+    if isinstance(record, Occurrence):
+        return Entry(change, "recorded", kind, record.deed, [], None, None, deed=record.deed)
     action, fields = _ACTIONS[change.action], []
     for field in record._meta.concrete_fields:
         if not _is_told(change, record, field):
@@ -202,7 +250,6 @@ def _entry(change: Change, before: Tracked | None, after: Tracked | None) -> Ent
             fields.append(FieldChange(field.name, str(capfirst(field.verbose_name)), old, new))
     if [field.field for field in fields] == ["archived"]:
         action = "archived" if (change.after or {})["archived"] else "restored"
-    kind = str(capfirst(record._meta.verbose_name))
     images = _exact(change.before, before), _exact(change.after, after)
     return Entry(change, action, kind, str(record), fields, *images)
 

@@ -41,6 +41,9 @@ class TrailFilter(forms.Form):
         required=False,
         widget=forms.HiddenInput,
     )
+    request_id = forms.UUIDField(
+        help_text="The changes that were made together.", required=False, widget=forms.HiddenInput
+    )
     channel = forms.ChoiceField(choices=[("", "Any"), *CHANNELS.items()], required=False)
 
     def clean(self) -> dict[str, Any]:
@@ -58,6 +61,15 @@ class TrailFilter(forms.Form):
             names.setdefault(asked, asked)
         self.fields["user"].widget = forms.Select(choices=[("", "Anyone"), *names.items()])
 
+    def in_words(self) -> str:
+        """After `narrow`."""
+        told = []
+        for name, value in self.cleaned_data.items():
+            if value:
+                names = dict(getattr(self.fields[name], "choices", ()))
+                told.append(f"{self[name].label}: {names.get(value, value)}")
+        return "; ".join(told)
+
     def narrow(self, changes: QuerySet[Change]) -> QuerySet[Change]:
         if not self.is_valid():
             raise ValidationError(self.errors.as_data())
@@ -68,6 +80,7 @@ class TrailFilter(forms.Form):
             "at__date__lte": given["until"],
             "record_table": tables.get(given["kind"]),
             "record_id": given["record_id"],
+            "request_id": given["request_id"],
             "channel": given["channel"],
         }
         if given["user"]:

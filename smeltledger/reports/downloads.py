@@ -1,4 +1,6 @@
-"""Files as the browser and the API both serve them: always as attachments, never cached."""
+"""Files as the browser and the API both serve them: as attachments, never cached, and noted."""
+
+import mimetypes
 
 from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
@@ -8,52 +10,110 @@ from django.utils.text import slugify
 
 from smeltledger.emissions import hours, hours_csv
 from smeltledger.emissions.results import export
+from smeltledger.facilities import activity
 from smeltledger.facilities.access import Scope
-from smeltledger.facilities.models import Evidence, ReportingYear, Unit
+from smeltledger.facilities.models import Evidence, Facility, ReportingYear, Unit
+from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.yearfile import YearFile
 from smeltledger.reports import audit
 from smeltledger.reports.audit_filter import TrailFilter
-from smeltledger.reports.models import Report
-from smeltledger.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
-from smeltledger.reports.versions import as_json, file_name
+from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
+from smeltledger.reports.models import Filing, Job, Output, Report
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_UNKNOWN = "application/octet-stream"
+Where = Facility | ReportingYear
 
 
-def _attachment(response: HttpResponseBase, name: str) -> HttpResponseBase:
-    response["Content-Disposition"] = content_disposition_header(True, " ".join(name.split())) or ""
+class NotReady(Exception):
+    def __init__(self, job: Job, cause: str = "") -> None:
+        super().__init__(cause or job.error or "This is still being made.")
+        self.job = job
+
+
+def file_name(where: Where, ending: str) -> str:
+    facility, year = (where, "") if isinstance(where, Facility) else (where.facility, f"{where}-")
+    return f"{slugify(facility.name)[:60] or 'facility'}-{year}{ending}"
+
+
+def _attachment(
+    actor: Actor, where: Where, response: HttpResponseBase, name: str
+) -> HttpResponseBase:
+    name = " ".join(name.split())
+    activity.note(actor, where, f"downloaded {name}")
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
     response["Cache-Control"] = "private, no-store"
     return response
 
 
-def _stored(file: FieldFile, name: str, content_type: str) -> HttpResponseBase:
+def _stored(file: FieldFile, content_type: str) -> FileResponse:
     if not file or not file.storage.exists(file.name or ""):
         raise Http404("This file is not on this server.")
-    return _attachment(FileResponse(file.open("rb"), content_type=content_type), name)
+    return FileResponse(file.open("rb"), content_type=content_type)
 
 
-def evidence(document: Evidence) -> HttpResponseBase:
-    return _stored(document.file, document.name, "application/octet-stream")
+def evidence(actor: Actor, document: Evidence) -> HttpResponseBase:
+    return _attachment(actor, document.year, _stored(document.file, _UNKNOWN), document.name)
 
 
-def report_pdf(report: Report) -> HttpResponseBase:
+def filed(actor: Actor, report: Report, part: str) -> HttpResponseBase:
+    if report.filing is None or part not in Filing.PARTS:
+        raise Http404
+    response = _stored(getattr(report.filing, part), _UNKNOWN)
+    return _attachment(actor, report.year, response, getattr(report.filing, f"{part}_name"))
+
+
+def _version(report: Report) -> str:
     noun = "report" if report.kind == Report.Kind.ANNUAL else "monitoring-plan"
     state = "" if report.programme == FEDERAL else f"{report.programme}-"
-    name = file_name(report.year, f"{state}{noun}-v{report.number}.pdf")
-    return _stored(report.pdf, name, "application/pdf")
+    return f"{state}{noun}-v{report.number}"
 
 
-def year_file(year: ReportingYear) -> HttpResponseBase:
-    response = HttpResponse(as_json(export(year)[0]), content_type="application/json")
-    return _attachment(response, file_name(year, "year.json"))
+def report_pdf(actor: Actor, report: Report) -> HttpResponseBase:
+    if isinstance(issued := report.current, Output):
+        return output(actor, issued)
+    if report.status != Job.Status.READY:
+        raise NotReady(report)
+    name = file_name(report.year, f"{_version(report)}.pdf")
+    return _attachment(actor, report.year, _stored(report.pdf, "application/pdf"), name)
 
 
-def audit_csv(scope: Scope, wanted: TrailFilter) -> HttpResponseBase:
-    lines = audit.as_csv(wanted.narrow(audit.trail(scope)))
+def workbook(actor: Actor, report: Report) -> HttpResponseBase:
+    if made := report.output(Output.Kind.WORKBOOK):
+        return output(actor, made)
+    if report.status == Job.Status.READY:
+        raise Http404("This document has no workbook.")
+    raise NotReady(report)
+
+
+def output(actor: Actor, made: Output) -> HttpResponseBase:
+    if made.status != Job.Status.READY:
+        raise NotReady(made)
+    noun = {"issued": "signed", "archive": "records", "trail": "audit-trail"}.get(made.kind)
+    stem = (f"{_version(made.report)}-" if made.report else "") + (noun or made.kind)
+    where = made.year or made.facility
+    name = file_name(where, f"{stem}.{made.extension}")
+    content_type = XLSX if made.extension == "xlsx" else mimetypes.types_map[f".{made.extension}"]
+    return _attachment(actor, where, _stored(made.file, content_type), name)
+
+
+def year_file(actor: Actor, year: ReportingYear, past: YearFile | None = None) -> HttpResponseBase:
+    response = HttpResponse(as_json(past or export(year)[0]), content_type="application/json")
+    ending = f"year-as-of-{past.as_of}.json" if past else "year.json"
+    return _attachment(actor, year, response, file_name(year, ending))
+
+
+def audit_csv(actor: Actor, scope: Scope, wanted: TrailFilter) -> HttpResponseBase:
+    lines = audit.as_csv(wanted.narrow(audit.trail_for(scope)))
     response = StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8")
-    name = "audit-trail-filtered.csv" if wanted.has_changed() else "audit-trail.csv"
-    return _attachment(response, file_name(scope.year, name) if scope.year else name)
+    where = scope.year or scope.facility
+    ending = "audit-trail-filtered.csv" if wanted.has_changed() else "audit-trail.csv"
+    return _attachment(actor, where, response, file_name(where, ending))
 
 
-def cems_hours(unit: Unit) -> HttpResponseBase:
+def cems_hours(actor: Actor, unit: Unit) -> HttpResponseBase:
     text = BYTE_ORDER_MARK + csv_lines(hours_csv.rows(hours.of_unit(unit), unit.year.year))
     response = HttpResponse(text, content_type="text/csv; charset=utf-8")
-    return _attachment(response, file_name(unit.year, f"{slugify(unit.code)}-hours.csv"))
+    name = file_name(unit.year, f"{slugify(unit.code)}-hours.csv")
+    return _attachment(actor, unit.year, response, name)

@@ -1,32 +1,20 @@
-"""The annual report and the monitoring plan, laid out by WeasyPrint from a snapshot."""
+"""Laying out PDFs with WeasyPrint."""
 
-import hashlib
-from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from django.conf import settings
 from django.template.loader import render_to_string
-from msgspec.structs import asdict
 from weasyprint import HTML, Attachment
 from weasyprint.urls import URLFetcher
 
-from smeltledger.emissions import charts
-from smeltledger.emissions.results import Figures
-from smeltledger.facilities.models import Tier4Answers
-from smeltledger.facilities.records import field_of
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.cems_hours import Hours
-from smeltledger.methods.firing import fuel_name
-from smeltledger.methods.measures import HOURS
-from smeltledger.methods.periods import MONTHS, months_ended, name_months, overlap
-from smeltledger.methods.process import BY_SUBPART
-from smeltledger.methods.programmes import programmes
-from smeltledger.methods.result import Figure, Result, UnitResult
-from smeltledger.methods.subpart_a import GASES
-from smeltledger.reports.models import Report
+from smeltledger.methods.result import Result
+from smeltledger.reports import audit, contents
+from smeltledger.reports.audit_filter import TrailFilter
+from smeltledger.reports.models import Output, Report
 from smeltledger.reports.verification import RESULT, YEAR_FILE
 
 ASSETS: Path = settings.PACKAGE_DIR.resolve() / "static"
@@ -43,135 +31,6 @@ class BundledAssets(URLFetcher):  # type: ignore[misc]
         return super().fetch(url, headers)
 
 
-class RecordRow(NamedTuple):
-    label: str
-    measure: str
-    months: list[yf.Month | None]
-
-
-def _record_rows(unit: yf.Unit, calculated: UnitResult) -> Iterator[RecordRow]:
-    def row(label: str, measure: str, months: Sequence[yf.Month]) -> RecordRow:
-        by_month = {entry.month: entry for entry in months}
-        return RecordRow(label, measure, [by_month.get(month) for month in MONTHS])
-
-    for charge in unit.charges:
-        counted = calculated.process_co2_t and not charge.excluded_reason
-        if charge.months or counted:
-            yield row(
-                charge.material + ("" if counted else " (not counted)"), charge.unit, charge.months
-            )
-    for use in unit.fuels:
-        yield row(fuel_name(use), use.unit, use.months)
-    for sorbent in unit.sorbents:
-        yield row(f"Sorbent: {sorbent.sorbent}", sorbent.unit, sorbent.months)
-    for output in unit.production:
-        yield row(f"Output: {output.product}", output.unit, output.months)
-    if unit.is_furnace or unit.operating_hours:
-        yield row("Operating hours", HOURS, unit.operating_hours)
-
-
-def _fuel_samples(file: yf.YearFile) -> Iterator[tuple[str, str, yf.FuelAnalysis]]:
-    for unit in file.units:
-        for use in unit.fuels:
-            periods: list[tuple[str, yf.FuelAnalysis | None]] = [
-                ("The year before", use.sample_before),
-                *((name_months(range(s.first_month, s.last_month + 1)), s) for s in use.samples),
-                ("The year after", use.sample_after),
-            ]
-            yield from ((f"{fuel_name(use)} in {unit.id}", *pair) for pair in periods if pair[1])  # type: ignore[misc]
-
-
-def _answers(unit: yf.Unit) -> list[tuple[Any, bool]]:
-    given = asdict(unit.tier4_answers) if unit.tier4_answers else {}
-    return [
-        (field_of(Tier4Answers, name).verbose_name, answer)
-        for name, answer in given.items()
-        if answer is not None
-    ]
-
-
-def _availability(file: yf.YearFile, unit: yf.Unit, result: Result) -> str | None:
-    if not (unit.cems and unit.cems.hours):
-        return None
-    hours = Hours(unit.cems, file.year)
-    span = overlap(unit.monitored_months, range(result.first_month, 13))
-    return charts.availability_chart(
-        hours, hours.due(span, months_ended(file.year, file.as_of)), 760
-    )
-
-
-def _working(result: Result) -> list[tuple[str, list[Figure]]]:
-    """Every step behind a reported figure, from the carbon contents up to the facility's total."""
-
-    def under(*scopes: str) -> list[Figure]:
-        prefixes = tuple(f"{scope}:" for scope in scopes)
-        return [f for f in result.figures if f.id.startswith(prefixes) and f.inputs]
-
-    groups = [("Carbon contents", under("material"))]
-    for unit in result.units:
-        # A unit's own totals by gas are for reading only; nothing reported is built on them.
-        subtotals = {f"{unit.ref}:{gas}" for gas in (*GASES, "co2e_t")}
-        groups.append((unit.id, [f for f in under(unit.ref) if f.id not in subtotals]))
-    groups.append(("Subparts and facility", under("subpart", "totals")))
-    return [(title, figures) for title, figures in groups if figures]
-
-
-def _annual_context(file: yf.YearFile, result: Result) -> dict[str, Any]:
-    furnaces = [unit for unit in result.units if unit.is_furnace]
-    pairs = list(zip(file.units, result.units, strict=True))
-    severities = [finding.severity for finding in result.findings]
-    return {
-        "furnaces": furnaces,
-        "balanced": [unit for unit in furnaces if unit.process_co2_t],
-        "monitored": [
-            (u, given.cems, _availability(file, given, result)) for given, u in pairs if u.cems
-        ],
-        "burning": [
-            u for u in result.units if u.fuels or u.sorbents or (u.cems and u.cems.subpart == "C")
-        ],
-        "exempt": [unit for unit in result.units if unit.exemption],
-        "changed": [unit for unit in result.units if unit.method_change],
-        "sampled": [(unit, fuel) for unit in result.units for fuel in unit.fuels if fuel.measured],
-        "fuel_samples": list(_fuel_samples(file)),
-        "blends": [(unit, use) for unit in file.units for use in unit.fuels if use.components],
-        "exclusions": [
-            (unit, charge, entered.exclusion_document)
-            for given, unit in pairs
-            for entered, charge in zip(given.charges, unit.charges, strict=False)
-            if charge.excluded_reason
-        ],
-        "error_count": severities.count("error"),
-        "warning_count": severities.count("warning"),
-        "working": _working(result),
-        "records": [(given, rows) for given, u in pairs if (rows := list(_record_rows(given, u)))],
-    }
-
-
-def report_html(report: Report, file: yf.YearFile, result: Result) -> str:
-    plant = file.facility
-    address = (plant.street, plant.city, f"{plant.state} {plant.postal_code}".strip())
-    context = {
-        "report": report,
-        "file": file,
-        "result": result,
-        "figures": Figures(result),
-        "process": BY_SUBPART[result.process_subpart],
-        "programme": programmes()[result.programme],
-        "address": ", ".join(filter(None, address)),
-        "instruments": list(zip(file.instruments, result.instruments, strict=True)),
-        "months": MONTHS,
-        "year_file_sha256": hashlib.sha256(report.year_file.encode()).hexdigest(),
-        "product_version": version("smeltledger"),
-    }
-    if report.kind == Report.Kind.PLAN:
-        units = [
-            (given, unit, _answers(given))
-            for given, unit in zip(file.units, result.units, strict=True)
-        ]
-        return render_to_string("report/plan.html", context | {"units": units})
-    return render_to_string("report/annual.html", context | _annual_context(file, result))
-
-
 def _attachments(report: Report) -> list[Attachment]:
     dates = {"created": report.created_at, "modified": report.created_at}
     return [
@@ -183,14 +42,52 @@ def _attachments(report: Report) -> list[Attachment]:
     ]
 
 
-def report_pdf(report: Report, file: yf.YearFile, result: Result) -> bytes:
+def _laid_out(template: str, context: dict[str, Any], attachments: list[Attachment]) -> bytes:
     document = HTML(
-        string=report_html(report, file, result),
+        string=render_to_string(template, context | {"product_version": version("smeltledger")}),
         base_url=f"{ASSETS.as_uri()}/",
         url_fetcher=BundledAssets(),
     )
-    pdf: bytes = document.write_pdf(
-        pdf_variant="pdf/a-3b",
-        attachments=_attachments(report) if report.kind == Report.Kind.ANNUAL else None,
-    )
+    pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments)
     return pdf
+
+
+def report_pdf(
+    report: Report,
+    file: yf.YearFile,
+    result: Result,
+    *,
+    signed: bool = False,
+    shareable: bool = False,
+) -> bytes:
+    signature = report.signature if signed else None
+    context = contents.report_context(report, file, result) | {
+        "plant": file.facility.name,
+        "year": file.year,
+        "title": report.title,
+        "created": signature.at if signature else report.created_at,
+        "signature": signature,
+        "sending": report.last_step("in_review"),
+        "shareable": shareable,
+    }
+    attached = report.kind == Report.Kind.ANNUAL and not shareable
+    return _laid_out(
+        f"report/{report.kind}.html", context, _attachments(report) if attached else []
+    )
+
+
+def trail_pdf(output: Output) -> bytes:
+    wanted = TrailFilter(output.query)
+    changes = wanted.narrow(audit.trail(output.facility, output.year)).select_related("year")
+    context = {
+        "plant": output.facility.name,
+        "year": output.year,
+        "title": "Audit trail",
+        "created": output.created_at,
+        "output": output,
+        "entries": audit.standing_for(
+            *audit.hours_collapsed(changes.filter(at__lte=output.created_at))
+        ),
+        "filter": wanted.in_words(),
+    }
+    return _laid_out("report/trail.html", context, [])

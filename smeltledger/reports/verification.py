@@ -51,7 +51,7 @@ class Verification:
 
 
 def _open(pdf: bytes) -> tuple[dict[str, list[bytes]], str]:
-    """The two attachments, and the text of the last pages, where the checksum is printed."""
+    """The two attachments, and the text of the first pages, where the checksum is printed."""
     if len(pdf) > MAX_BYTES:
         raise Unverifiable(f"It is over {MAX_BYTES // 2**20} MB.")
     if b"%PDF-" not in pdf[:1024]:
@@ -62,7 +62,7 @@ def _open(pdf: bytes) -> tuple[dict[str, list[bytes]], str]:
             raise Unverifiable("It has a password. Ask for the PDF as it was issued.")
         held = reader.attachments
         found = {name: held[name] for name in (YEAR_FILE, RESULT) if name in held}
-        return found, "".join(page.extract_text() for page in reader.pages[-2:])
+        return found, "".join(page.extract_text() for page in reader.pages[:2])
     except Unverifiable:
         raise
     except Exception as error:  # pypdf raises errors of many kinds on a damaged file.
@@ -137,7 +137,7 @@ def _in_words(differences: list[Difference], result: Result) -> list[Difference]
 
 
 def verify(pdf: bytes) -> Verification:
-    attachments, last_pages = _open(pdf)
+    attachments, first_pages = _open(pdf)
     year_file = _only(attachments, YEAR_FILE)
     stated = _stated_result(_only(attachments, RESULT))
     try:
@@ -147,5 +147,5 @@ def verify(pdf: bytes) -> Verification:
         raise Unverifiable(f"Its {YEAR_FILE} cannot be calculated. {error}") from None
     whole = stated.get("calculator_version") == result.calculator_version
     differences = list(_compare(stated, json.loads(msgspec.json.encode(result)), "", whole))
-    named = hashlib.sha256(year_file).hexdigest() in "".join(last_pages.split())
+    named = hashlib.sha256(year_file).hexdigest() in "".join(first_pages.split())
     return Verification(file, result, stated, _in_words(differences, result), named)

@@ -123,12 +123,6 @@ class YearFileForm(Form):
             raise ValidationError(str(error).splitlines()[:20]) from None
 
 
-class CheckReportForm(Form):
-    file = forms.FileField(
-        label="PDF", widget=forms.FileInput(attrs={"accept": ".pdf,application/pdf"})
-    )
-
-
 class InviteForm(Form):
     email = forms.EmailField(help_text="To tell invitations apart. No mail is sent.")
     role = forms.ChoiceField(choices=Role.choices, initial=Role.EDITOR)

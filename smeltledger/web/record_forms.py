@@ -170,6 +170,8 @@ class RecordForm(Form):
         elif (field.max_length or 0) >= NOTE_LENGTH:
             made = NoteField(max_length=field.max_length, **common)
             made.widget.attrs["rows"] = 2 if field.max_length == NOTE_LENGTH else 6
+            if field.name == "warning":
+                made.widget.attrs |= {"rows": 3, "readonly": True}
         else:
             made = field.formfield()
         assert made is not None

@@ -6,17 +6,21 @@ from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities.models import Role
 from smeltledger.web.views import (
     accounts,
+    audit,
     cems,
     entry,
     facilities,
     figures,
+    filing,
     members,
-    outputs,
     records,
+    reports,
+    sign_off,
 )
 
 FACILITY = "facilities/<int:facility_id>/"
 YEAR = FACILITY + "years/<int:year>/"
+REPORT = "reports/<int:id>/"
 
 _VIEWS: list[tuple[str, type[View], str]] = [
     ("", facilities.Facilities, "facilities"),
@@ -33,8 +37,9 @@ _VIEWS: list[tuple[str, type[View], str]] = [
     (FACILITY + "members/", members.Members, "members"),
     (FACILITY + "members/<int:id>/", members.Member, "member"),
     (FACILITY + "invitations/<int:id>/revoke/", members.RevokeInvitation, "invitation-revoke"),
-    (FACILITY + "audit-trail/", outputs.AuditTrail, "facility-audit"),
-    (FACILITY + "audit-trail/csv/", outputs.AuditTrailCsv, "facility-audit-csv"),
+    (FACILITY + "audit-trail/", audit.AuditTrail, "facility-audit"),
+    (FACILITY + "audit-trail/csv/", audit.AuditTrailCsv, "facility-audit-csv"),
+    (FACILITY + "audit-trail/pdf/", audit.AuditTrailPdf, "facility-audit-pdf"),
     (FACILITY + "years/new/", facilities.NewYear, "year-new"),
     (FACILITY + "years/load/", facilities.LoadYearFile, "year-load"),
     (YEAR, figures.Overview, "overview"),
@@ -56,12 +61,29 @@ _VIEWS: list[tuple[str, type[View], str]] = [
     (YEAR + "documents/<int:id>/", figures.Document, "document"),
     (YEAR + "emissions/", figures.Emissions, "emissions"),
     (YEAR + "working/", figures.Working, "working"),
-    (YEAR + "reports/", outputs.Reports, "reports"),
-    (YEAR + "year-file/", outputs.YearFile, "year-file"),
-    (YEAR + "audit-trail/", outputs.AuditTrail, "audit"),
-    (YEAR + "audit-trail/csv/", outputs.AuditTrailCsv, "audit-csv"),
-    ("reports/check/", outputs.CheckReport, "check-report"),
-    ("reports/<int:id>/pdf/", outputs.ReportPdf, "report-pdf"),
+    (YEAR + "reports/", reports.Reports, "reports"),
+    (YEAR + "year-file/", reports.YearFile, "year-file"),
+    (YEAR + "audit-trail/", audit.AuditTrail, "audit"),
+    (YEAR + "audit-trail/csv/", audit.AuditTrailCsv, "audit-csv"),
+    (YEAR + "audit-trail/pdf/", audit.AuditTrailPdf, "audit-pdf"),
+    (YEAR + "as-of/", audit.Past, "past"),
+    (YEAR + "as-of/year-file/", audit.PastYearFile, "past-year-file"),
+    (YEAR + "archive/", reports.Archive, "archive"),
+    (YEAR + "reopen/", sign_off.Reopen, "reopen"),
+    ("reports/check/", reports.CheckReport, "check-report"),
+    (REPORT, reports.Version, "report"),
+    (REPORT + "pdf/", reports.ReportPdf, "report-pdf"),
+    (REPORT + "workbook/", reports.Workbook, "report-workbook"),
+    (REPORT + "filing-sheet/", filing.FilingSheet, "report-filing"),
+    (REPORT + "shareable/", reports.Shareable, "report-shareable"),
+    (REPORT + "retry/", reports.Retry, "report-retry"),
+    (REPORT + "review/", sign_off.SendForReview, "report-review"),
+    (REPORT + "return/", sign_off.SendBack, "report-return"),
+    (REPORT + "sign/", sign_off.Sign, "report-sign"),
+    (REPORT + "filing/", sign_off.RecordFiling, "report-filed"),
+    (REPORT + "filing/<str:part>/", reports.FiledFile, "report-filed-file"),
+    ("outputs/<int:id>/", reports.OneOutput, "output"),
+    ("outputs/<int:id>/file/", reports.OutputFile, "output-file"),
 ]
 
 urlpatterns = [path(route, view.as_view(), name=name) for route, view, name in _VIEWS]

@@ -5,18 +5,13 @@ from decimal import Decimal
 import pytest
 from django.apps import apps
 from django.core.management import call_command
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, connection
 
 from smeltledger.emissions import loading
 from smeltledger.facilities.models import Change, Tracked, Unit
 from smeltledger.materials.models import MonthlyMass
 from smeltledger.reports import audit
-
-
-def sql(statement):
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
-        cursor.execute(statement)
+from tests.support import sql
 
 
 def test_the_migrations_are_complete(db):
@@ -28,7 +23,8 @@ def test_every_tracked_table_has_its_history_triggers(db):
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT tgrelid::regclass::text FROM pg_trigger WHERE tgname LIKE 'pgtrigger_log_%'"
-            " GROUP BY 1 HAVING count(*) = 3"
+            " OR tgname LIKE 'pgtrigger_append_only%' AND tgrelid <> 'facilities_change'::regclass"
+            " GROUP BY 1 HAVING count(*) = 3 OR bool_or(tgname LIKE '%append%') AND count(*) = 2"
         )
         assert {row[0] for row in cursor.fetchall()} == tables
 

@@ -1,13 +1,21 @@
 import csv
 import io
+import json
+import re
 from datetime import timedelta
+from urllib.parse import urlencode
 
 import pytest
 from django.utils import timezone
 
+from smeltledger.emissions import loading
 from smeltledger.facilities import members
-from tests.support import Api, member, pages
+from smeltledger.facilities.writing import Actor
+from smeltledger.reports import outputs
+from tests.everything import everything
+from tests.support import Api, boiler, fuel, made, member, pages, plant, text_of, year_file
 
+IDLE = {"start": "2025-01-01T00:00", "operating_time": "0"}
 MASS = {"unit_id": "BF-1", "material": "coke", "month": 8, "unit": "short_ton"}
 
 
@@ -68,3 +76,80 @@ def test_only_an_admin_reads_invited_addresses_in_the_trail(actor, year):
     for role, sees in [("admin", True), ("certifier", False)]:
         text = Api(member(year.facility, role), year).send("GET", path).getvalue()
         assert (b"new@example.com" in text) is sees
+
+
+def test_an_import_is_one_entry_that_opens(browser_client, year, edited):
+    page = browser_client.get(f"{pages(year)}audit-trail/").text
+    ((count, link),) = re.findall(r'(\d+) changes made together.*?href="(.*?)"', page, re.S)
+    assert int(count) > 150 and "January" not in page and "coke in BF-1, August" in page
+    opened = browser_client.get(f"{pages(year)}audit-trail/{link}").text
+    assert f"{count} matching entries" in opened and "January" in opened
+
+
+def test_the_pdf_tells_the_filtered_trail_in_sentences(api, edited):
+    text = text_of(made(api, api.ok("POST", "audit-trail/pdf/?channel=api")))
+    name, _ = edited
+    assert f"{name} changed the unit “RF-2”: Unit ID from RF-1 to RF-2." in text
+    assert "Only those that match: Channel: API." in text and "January" not in text
+
+
+def test_a_trail_too_long_for_a_pdf_says_what_to_do(api, monkeypatch):
+    monkeypatch.setattr(outputs, "MAX_TRAIL_ENTRIES", 10)
+    assert "Narrow the filter" in api.send("POST", "audit-trail/pdf/").json()["detail"]
+
+
+def test_sign_ins_tokens_roles_and_downloads_are_in_the_trail(api, year, client):
+    viewer = member(year.facility, "viewer")
+    viewer.set_password("secret")
+    viewer.save()
+    client.post("/accounts/login/", {"username": viewer.username, "password": "secret"})
+    client.post("/accounts/", {"name": "ERP"})
+    client.post(f"/accounts/tokens/{viewer.tokens.get().pk}/revoke/")
+    client.get(pages(year) + "year-file/")
+    facility = f"/facilities/{year.facility_id}/"
+    api.ok("PATCH", f"{facility}members/{viewer.memberships.get().pk}/", {"role": "editor"})
+    assert [row["sentence"] for row in api.rows(facility + "audit-trail/")[4::-1]] == [
+        f"{viewer} signed in.",
+        f"{viewer} made the API token “ERP”",
+        f"{viewer} revoked the API token “ERP”",
+        f"{viewer} downloaded example-lead-recycling-2025-year.json.",
+        f"Plant Owner (owner) changed the member “{viewer}”: Role from Viewer to Editor.",
+    ]
+
+
+def as_of(api, moment):
+    return api.ok("GET", f"as-of/?{urlencode({'at': moment.isoformat()})}")
+
+
+def test_a_past_moment_gives_the_very_year_file_of_that_moment(owner):
+    before_all = timezone.now()
+    year = loading.load_facility(Actor(owner, "api"), year_file(everything()))
+    api, kept = Api(owner, year), []
+    stack = api.find("units/", unit_id="CS-1")["id"]
+    earlier = plant(boiler(fuel("propane", "gallon", 1000)), year=2024)
+    for change in [
+        lambda: api.ok("POST", "masses/", [MASS | {"quantity": "1.50"}]),
+        lambda: api.ok("POST", "masses/", [MASS | {"quantity": None}]),
+        lambda: api.ok("POST", f"units/{stack}/cems-hours/", [IDLE]),
+        lambda: api.ok("PATCH", f"/facilities/{year.facility_id}/", {"name": "Renamed"}),
+        lambda: api.ok("POST", f"/facilities/{year.facility_id}/year-files/", earlier),
+        lambda: api.ok("DELETE", f"units/{api.find('units/', unit_id='BF-1')['id']}/"),
+    ]:
+        kept.append((timezone.now(), api.ok("GET", "year-file/"), api.emissions()["totals"]))
+        change()
+    assert len({json.dumps(file) for _, file, _ in kept}) == len(kept)
+    now = api.ok("GET", "year-file/")
+    for moment, file, totals in kept:
+        then = as_of(api, moment)
+        assert (then["year_file"], then["result"]["totals"]) == (file, totals)
+    assert api.ok("GET", "year-file/") == now
+    assert api.refused("GET", f"as-of/?{urlencode({'at': before_all})}") == [(None, "at")]
+
+
+def test_the_page_of_a_past_moment_says_what_has_changed_since(browser_client, api, year):
+    moment = timezone.now()
+    api.ok("POST", "masses/", [MASS | {"quantity": "100"}])
+    page = browser_client.get(f"{pages(year)}as-of/", {"at": moment.isoformat()}).text
+    assert "57,904.7" in page and "0 short tons</span> to <b>100 short tons" in page
+    for wrong in ("yesterday", "0001-01-01T00:00", "2001-01-01T00:00"):
+        assert browser_client.get(f"{pages(year)}as-of/", {"at": wrong}).status_code == 400

@@ -37,7 +37,7 @@ def verify(tmp_path, capsys):
 
 def rebuilt(content, attachments):
     writer = PdfWriter()
-    for page in PdfReader(io.BytesIO(content)).pages[-1:]:
+    for page in PdfReader(io.BytesIO(content)).pages[:2]:
         writer.add_page(page)
     for name, data in attachments:
         writer.add_attachment(name, data if isinstance(data, bytes) else json.dumps(data).encode())

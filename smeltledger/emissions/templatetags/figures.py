@@ -64,6 +64,13 @@ def number(value: Any) -> str:
     return _NONE if value in (None, "") else exact.grouped(value)
 
 
+@register.filter
+def signed(value: str) -> str:
+    """A difference."""
+    size = exact.grouped(value.lstrip("-"))
+    return size if not size.strip("0.") else f"{'−' if value.startswith('-') else '+'}{size}"
+
+
 def _figure(context: template.Context, figure_id: str) -> SafeString:
     found = context["figures"].get(figure_id)
     if found is None:
@@ -96,3 +103,8 @@ def brief(value: Any) -> str:
 @register.filter
 def cite(citation: str) -> str:
     return f"40 CFR {citation}" if citation.startswith("98.") else citation
+
+
+@register.filter
+def spaced(code: str) -> str:
+    return code.replace("_", " ").replace("cems", "CEMS")

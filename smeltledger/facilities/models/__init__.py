@@ -1,4 +1,5 @@
 from smeltledger.facilities.models.accounts import Invitation, Membership, Role, Token, User
+from smeltledger.facilities.models.activity import Activity, Occurrence
 from smeltledger.facilities.models.base import (
     Line,
     MonthlyEntry,
@@ -11,6 +12,7 @@ from smeltledger.facilities.models.change import Change
 from smeltledger.facilities.models.facility import Facility, ReportingYear
 from smeltledger.facilities.models.general import (
     EarlierTotal,
+    Explanation,
     ParentCompany,
     Particulars,
     ProgrammeChoice,
@@ -26,9 +28,11 @@ from smeltledger.facilities.models.units import (
 )
 
 __all__ = [
+    "Activity",
     "Change",
     "EarlierTotal",
     "Evidence",
+    "Explanation",
     "Facility",
     "Instrument",
     "InstrumentEvent",
@@ -39,6 +43,7 @@ __all__ = [
     "MonthlyEntry",
     "MonthlyHours",
     "MonthlyProduction",
+    "Occurrence",
     "ParentCompany",
     "Particulars",
     "Product",

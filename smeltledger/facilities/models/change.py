@@ -55,6 +55,7 @@ class Change(models.Model):
                 condition=pgtrigger.Condition("pg_trigger_depth() = 0"),
             ),
             triggers.never_truncated(),
+            triggers.refuse_locked_years(),
         ]
 
     def __str__(self) -> str:

@@ -2,6 +2,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+import pgtrigger
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
@@ -87,6 +88,8 @@ class ReportingYear(Record):
     archived = models.BooleanField(default=False)
     revision = models.PositiveBigIntegerField(default=1, db_default=1, editable=False)
     """Raised by the database with every change. A result is current only at this revision."""
+    locked = models.BooleanField(default=False, db_default=False, editable=False)
+    """Kept by the database: whether a signed report rests on these records."""
 
     editable = ("year", "capacity_short_tons", "due_date")
     fixed = ("year",)
@@ -103,7 +106,15 @@ class ReportingYear(Record):
         ]
         triggers = [
             *triggers.history(
-                facility="r.facility_id", year="r.id", outdates=None, ignored=["revision"]
+                facility="r.facility_id", year="r.id", outdates=None, ignored=["revision", "locked"]
+            ),
+            pgtrigger.Protect(
+                name="kept_by_triggers",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "pg_trigger_depth() = 0 "
+                    "AND (OLD.locked <> NEW.locked OR OLD.revision > NEW.revision)"
+                ),
             ),
             triggers.never_deleted(),
         ]

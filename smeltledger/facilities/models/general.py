@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.text import Truncator
 
 from smeltledger.facilities import triggers
 from smeltledger.facilities.fields import ExactField, in_range, printable
@@ -159,3 +160,29 @@ class ProgrammeChoice(SetupRecord):
 
     def problems(self) -> Iterable[Problem]:
         return validation.check_programme(self.entry(), self.year.year)
+
+
+class Explanation(SetupRecord):
+    warning = models.CharField(
+        max_length=yf.TEXT_LENGTH,
+        validators=[printable],
+        help_text="Word for word. If the records change what it says, it needs a new explanation.",
+    )
+    text = models.CharField(
+        "Why it may stand",
+        max_length=yf.NOTE_LENGTH,
+        validators=[printable],
+        help_text="It goes into the report, beside the warning.",
+    )
+
+    editable = yf.Explanation.__struct_fields__
+
+    class Meta:
+        ordering = ["id"]
+        triggers = triggers.setup_record()
+
+    def __str__(self) -> str:
+        return Truncator(self.warning).chars(60)
+
+    def entry(self) -> yf.Explanation:
+        return self.as_part(yf.Explanation)

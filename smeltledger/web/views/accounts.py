@@ -4,14 +4,16 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.decorators import method_decorator
 
-from smeltledger.facilities import members, tokens
+from smeltledger.facilities import activity, members, tokens
 from smeltledger.facilities.models import User
+from smeltledger.facilities.writing import Actor
 from smeltledger.web.forms import Form, NewAccountForm, TokenForm
 from smeltledger.web.views.base import Page
 
@@ -19,6 +21,12 @@ from smeltledger.web.views.base import Page
 class SignIn(auth_views.LoginView):
     template_name = "accounts/sign_in.html"
     extra_context = {"has_users": User.objects.exists}
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        user = form.get_user()
+        assert isinstance(user, User)
+        activity.note_everywhere(Actor(user, "browser"), "signed in")
+        return super().form_valid(form)
 
 
 class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
@@ -41,6 +49,7 @@ class Join(Page):
             user = form.save(commit=False)
             members.accept(secret, user)
             login(request, user)
+            activity.note_everywhere(self.actor, "signed in")
         elif form.is_valid() and isinstance(form, Form):
             with form.refusals():
                 members.accept(secret, self.user)

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views import View
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -15,6 +16,7 @@ from smeltledger.facilities.access import Scope
 from smeltledger.facilities.models import Facility, ReportingYear, Role, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
+from smeltledger.reports import sign_off
 from smeltledger.web import links
 
 _YEAR_TABS = {
@@ -97,7 +99,11 @@ class Page(View):
             "process": facility.process,
             "years": facility.years.filter(archived=False),
             "archived": archived,
-            "can_edit": role.covers(Role.EDITOR) and not archived,
+            "can_edit": role.covers(Role.EDITOR) and not (archived or (year and year.locked)),
+            "can_prepare": role.covers(Role.EDITOR) and not archived,
+            "can_certify": role.covers(Role.CERTIFIER) and not archived,
+            "standing": year and sign_off.standing(year),
+            "today": timezone.localdate(),
             "can_manage": role.covers(Role.ADMIN),
         }
 

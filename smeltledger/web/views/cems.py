@@ -130,7 +130,7 @@ class Hours(_UnitPage):
 
 class HoursCsv(_UnitPage):
     def get(self, request: HttpRequest, id: int) -> HttpResponseBase:
-        return downloads.cems_hours(self.unit(id))
+        return downloads.cems_hours(self.actor, self.unit(id))
 
 
 class Fill(_UnitPage):

@@ -13,6 +13,7 @@ from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities.models import (
     EarlierTotal,
     Evidence,
+    Explanation,
     Instrument,
     InstrumentEvent,
     MonitoringPlan,
@@ -24,7 +25,7 @@ from smeltledger.facilities.records import field_of
 from smeltledger.materials.models import CarbonResult, FuelSample, FuelUse
 from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.result import FuelResult
-from smeltledger.reports import audit, downloads
+from smeltledger.reports import audit, downloads, sign_off
 from smeltledger.web.links import Places
 from smeltledger.web.views.base import LivePage, Page
 
@@ -35,11 +36,14 @@ class Overview(LivePage):
     tab = "overview"
 
     def context(self, latest: Latest) -> dict[str, Any]:
-        places = Places(Records(self.year.pk))
+        places = Places(year := Records(self.year.pk))
         findings = latest.result.findings if latest.result else []
         linked = [(f, places.url(f.place) if f.place else None) for f in findings]
         return {
-            "to_do": [pair for pair in linked if pair[0].severity != "notice"],
+            "to_do": [(f, url) for f, url in linked if f.severity == "error" or f.is_open_warning],
+            "explained": [pair for pair in linked if pair[0].explanation],
+            "explanations": [(each.warning, each) for each in year.all(Explanation)],
+            "filing": latest.result and sign_off.last_filing(self.year, latest.result.programme),
             "notices": [pair for pair in linked if pair[0].severity == "notice"],
             "days_left": latest.result
             and (latest.result.obligation.due_date - timezone.localdate()).days,
@@ -121,6 +125,7 @@ class General(LivePage):
         year = Records(self.year.pk)
         return {
             "particulars": year.first(Particulars),
+            "filing": sign_off.last_filing(self.year),
             "parents": year.all(ParentCompany),
             "typed_totals": EarlierTotal.objects.filter(
                 year__facility=self.facility, archived=False, earlier_year__lt=self.year.year
@@ -182,4 +187,4 @@ class Working(LivePage):
 
 class Document(Page):
     def get(self, request: HttpRequest, id: int) -> HttpResponseBase:
-        return downloads.evidence(get_object_or_404(Evidence, year=self.year, pk=id))
+        return downloads.evidence(self.actor, get_object_or_404(Evidence, year=self.year, pk=id))

@@ -39,6 +39,7 @@ from smeltledger.web.views.base import Page
 _TABS = {
     KINDS[kind]: tab
     for tab, kinds in {
+        "overview": ["explanations"],
         "carbon": ["carbon-results"],
         "samples": ["fuel-samples"],
         "cems": ["cems-quarters", "cems-settings", "tier4-answers"],
@@ -86,6 +87,8 @@ class Editor(Page):
                 again = "again" in self.request.POST
                 return self.go(self.request.get_full_path() if again else self.back(saved))
         role = self.scope.role if self.scope else Role.ADMIN
+        if year and year.locked:
+            role = Role.VIEWER
         noun = str(self.model._meta.verbose_name)
         is_settings = getattr(self.model, "is_settings", False)
         new_title = (

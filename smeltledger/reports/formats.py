@@ -4,6 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+import msgspec
+
 BYTE_ORDER_MARK = "\ufeff"
 """It tells Excel that the file is UTF-8."""
 
@@ -18,3 +20,7 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer).writerows([_as_text(cell) for cell in row] for row in rows)
     return buffer.getvalue()
+
+
+def as_json(value: msgspec.Struct) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value), indent=1) + b"\n"

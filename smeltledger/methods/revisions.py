@@ -1,0 +1,269 @@
+"""What changed between two year files, and what each change did to each total."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from difflib import SequenceMatcher
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import msgspec
+
+from smeltledger.methods import tables
+from smeltledger.methods.calculator import calculate
+from smeltledger.methods.exact import plain, round_half_up
+from smeltledger.methods.measures import MEASURES
+from smeltledger.methods.periods import month_name
+from smeltledger.methods.programmes import ProgrammeNotChosen
+from smeltledger.methods.reading import YearFileError, year_file_from
+from smeltledger.methods.result import Result
+from smeltledger.methods.subpart_a import GASES
+from smeltledger.methods.yearfile import YearFile
+
+MAX_CALCULATIONS = 60
+"""With more changes than this, neighbouring ones share a calculation and so an effect."""
+MAX_HOURS_LISTED = 24
+
+Amounts = dict[str, dict[str, str]]
+"""Metric tons by scope (`facility`, or a subpart) and then by gas."""
+Build = Callable[[int], Any]
+"""Gives a part of the year file as it is once that many of the changes are made."""
+
+
+class InputChange(msgspec.Struct):
+    what: str
+    before: str
+    after: str
+
+
+class Effect(msgspec.Struct):
+    """Several changes share one where they cannot be made apart, as with a new name."""
+
+    changes: list[InputChange]
+    amounts: Amounts
+
+
+class Revision(msgspec.Struct):
+    before: Amounts
+    after: Amounts
+    difference: Amounts
+    effects: list[Effect]
+    """Made in this order, so that they add up to `difference` to the last digit."""
+
+
+class _Listing(NamedTuple):
+    """How the items of one list are told apart and named."""
+
+    keys: tuple[str, ...]
+    name: Callable[[Any], str]
+
+
+def _fuel(use: dict[str, Any]) -> str:
+    name = use.get("fuel_name") or tables.fuel_names().get(use["fuel"], use["fuel"])
+    return f"{name} from {month_name(use['first_month'])}" if "first_month" in use else str(name)
+
+
+def _by(key: str, pattern: str = "{}") -> _Listing:
+    return _Listing((key,), lambda item: pattern.format(item[key]))
+
+
+def _dated(noun: str) -> _Listing:
+    return _Listing((), lambda item: f"{noun} {item.get('sample_id') or item.get('date', '')}")
+
+
+_LISTINGS = {
+    "units": _by("id"),
+    "materials": _by("id"),
+    "instruments": _by("id", "Instrument {}"),
+    "charges": _by("material"),
+    "fuels": _Listing(("fuel", "fuel_name", "first_month"), _fuel),
+    "components": _Listing(("fuel",), _fuel),
+    "sorbents": _by("sorbent"),
+    "production": _by("product", "Output of {}"),
+    "months": _Listing(("month",), lambda item: month_name(item["month"])),
+    "operating_hours": _Listing(("month",), lambda item: f"Hours in {month_name(item['month'])}"),
+    "quarters": _by("quarter", "Quarter {}"),
+    "history": _by("year", "Total of {}"),
+    "parent_companies": _by("name", "Parent company {}"),
+    "programmes": _by("programme", "Program {}"),
+    "samples": _Listing((), lambda item: f"Sample for {month_name(item['first_month'])}"),
+    "carbon_results": _dated("Carbon result"),
+    "events": _dated("Work of"),
+    "explanations": _Listing((), lambda item: "Explanation of a warning"),
+}
+_NAMES = ("id", "material", "product", "sorbent", "name")
+_SPELLED = {"cems": "CEMS", "co2": "CO₂", "hhv": "heat value", "id": "ID", "naics": "NAICS"}
+
+
+def _label(field: str) -> str:
+    return " ".join(_SPELLED.get(word, word) for word in field.split("_"))
+
+
+def _words(value: Any, field: str = "") -> str:
+    if isinstance(value, dict):
+        told = {key: each for key, each in value.items() if key not in ("month", "start", "sha256")}
+        return ", ".join(f"{_label(key)} {_words(each, key)}" for key, each in told.items())
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return f"({len(value)} hours)" if field == "hours" else f"({_words_of_items(value, field)})"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if field == "unit" and value in MEASURES:
+        return MEASURES[value].label
+    return "" if value is None else str(value)
+
+
+def _words_of_items(items: list[dict[str, Any]], field: str) -> str:
+    if "month" in items[0]:
+        return "; ".join(f"{month_name(each['month'])[:3]} {each['quantity']}" for each in items)
+    return "; ".join(_words(each, field) for each in items)
+
+
+def _paired(old: list[Any], new: list[Any], keys: tuple[str, ...]) -> Iterator[tuple[Any, Any]]:
+    """Each item with its counterpart, or with None."""
+    if keys:
+        before, after = ({tuple(map(i.get, keys)): i for i in items} for items in (old, new))
+        gone = [key for key in before if key not in after]
+        come = [key for key in after if key not in before]
+        # One name out and one in, of a record that has a name of its own, is a renaming.
+        if keys[0] in _NAMES and len(gone) == len(come) == 1:
+            after[gone[0]] = after.pop(come[0])
+        yield from ((before.get(key), after.get(key)) for key in before | after)
+        return
+    matcher = SequenceMatcher(None, [*map(repr, old)], [*map(repr, new)], autojunk=False)
+    for _, start, stop, new_start, new_stop in matcher.get_opcodes():
+        yield from zip_longest(old[start:stop], new[new_start:new_stop])
+
+
+class _Comparison:
+    def __init__(self, old: YearFile, new: YearFile) -> None:
+        self.steps: list[list[InputChange]] = []
+        after = msgspec.to_builtins(new)
+        # The day of export is no input of the user's.
+        before = msgspec.to_builtins(msgspec.structs.replace(old, as_of=new.as_of))
+        self.build = self._walk(before, after, (), "", "")
+
+    def _step(self, old: Any, new: Any, changes: list[InputChange]) -> Build:
+        self.steps.append(changes)
+        number = len(self.steps)
+        return lambda made: new if made >= number else old
+
+    def _hours(self, old: list[Any], new: list[Any], where: tuple[str, ...]) -> Build:
+        changes = [
+            InputChange(", ".join((*where, (a or b)["start"])), _words(a), _words(b))
+            for a, b in _paired(old, new, ("start",))
+            if a != b
+        ]
+        if rest := changes[MAX_HOURS_LISTED:]:
+            more = f"{len(rest):,} more hours, each of which is in the audit trail"
+            changes[MAX_HOURS_LISTED:] = [InputChange(", ".join((*where, more)), "", "")]
+        return self._step(old, new, changes) if changes else lambda made: new
+
+    def _walk(self, old: Any, new: Any, where: tuple[str, ...], field: str, measure: str) -> Build:
+        if old == new:
+            return lambda made: new
+        if field == "hours" and isinstance(old or new, list):
+            return self._hours(old or [], new or [], where)
+        if isinstance(old or new, list) and field in _LISTINGS:
+            keys, name = _LISTINGS[field]
+            items = [
+                self._walk(a, b, (*where, name(b or a).strip()), "", measure)
+                for a, b in _paired(old or [], new or [], keys)
+            ]
+            return lambda made: [item for build in items if (item := build(made)) is not None]
+        label = _label(field) if where else _label(field).capitalize()
+        inside = (*where, label) if field else where
+        both_have_fields = isinstance(old, dict) and isinstance(new, dict)
+        if not both_have_fields or "month" in old or "sha256" in old:
+            told = [self._told(side, field, measure) for side in (old, new)]
+            what = ", ".join(inside)
+            return self._step(old, new, [InputChange(what, *told)])
+        # Where a line's unit has changed, its months are told without one.
+        measure = new.get("unit", "") if old.get("unit") == new.get("unit") else ""
+        parts = {
+            key: self._walk(old.get(key), new.get(key), inside, key, measure) for key in old | new
+        }
+        return lambda made: {
+            key: value for key, build in parts.items() if (value := build(made)) is not None
+        }
+
+    @staticmethod
+    def _told(value: Any, field: str, measure: str) -> str:
+        if not (isinstance(value, dict) and "month" in value):
+            return _words(value, field)
+        rest = {key: each for key, each in value.items() if key not in ("quantity", "unit")}
+        amount = f"{value['quantity']} {_words(value.get('unit', measure), 'unit')}".strip()
+        return ", ".join(filter(None, [amount, _words(rest)]))
+
+
+def changed_inputs(old: YearFile, new: YearFile) -> list[InputChange]:
+    return [change for step in _Comparison(old, new).steps for change in step]
+
+
+def amounts(result: Result) -> Amounts:
+    scopes = {"facility": result.totals, **result.subparts}
+    return {
+        scope: {gas: getattr(totals, gas) for gas in (*GASES, "co2e_t")}
+        for scope, totals in scopes.items()
+    }
+
+
+def _less(after: Amounts, before: Amounts) -> Amounts:
+    return {
+        scope: {gas: f"{Decimal(t) - Decimal(before[scope][gas]):f}" for gas, t in gases.items()}
+        for scope, gases in after.items()
+    }
+
+
+def _amounts_of(document: Any, programme: str) -> Amounts | None:
+    try:
+        return amounts(calculate(year_file_from(document), programme))
+    except (YearFileError, ProgrammeNotChosen):
+        return None
+
+
+def revision(old: YearFile, old_result: Result, new: YearFile, new_result: Result) -> Revision:
+    comparison, programme = _Comparison(old, new), new_result.programme
+    first, last = amounts(old_result), amounts(new_result)
+    effects, so_far, waiting = [], first, []
+    if (again := _amounts_of(comparison.build(0), programme)) not in (None, first):
+        assert again is not None
+        what = "The same inputs, under a later version of the calculator or the rule's tables"
+        effects.append(Effect([InputChange(what, "", "")], _less(again, first)))
+        so_far = again
+    count = len(comparison.steps)
+    stride = -(-count // MAX_CALCULATIONS)
+    for made, changes in enumerate(comparison.steps, 1):
+        waiting += changes
+        if made == count:
+            now: Amounts | None = last
+        else:
+            now = None if made % stride else _amounts_of(comparison.build(made), programme)
+        if now is not None:
+            effects.append(Effect(waiting, _less(now, so_far)))
+            so_far, waiting = now, []
+    return Revision(first, last, _less(last, first), effects)
+
+
+class YearOnYear(NamedTuple):
+    year: int
+    co2e_t: str
+    complete: bool
+    difference_t: str | None
+    percent: str | None
+
+
+def against_last_year(file: YearFile, result: Result, comparable: bool) -> YearOnYear | None:
+    """No difference is given unless both totals are whole and `comparable`."""
+    last = next((each for each in file.history if each.year == file.year - 1), None)
+    if last is None:
+        return None
+    difference = percent = None
+    if comparable and last.complete and result.complete:
+        change = Decimal(result.totals.co2e_t) - last.co2e_t
+        difference = plain(change)
+        if last.co2e_t:
+            size = round_half_up(abs(Fraction(change)) * 100 / Fraction(last.co2e_t), 1)
+            percent = plain(-size if change < 0 and size else size)
+    return YearOnYear(last.year, plain(last.co2e_t), last.complete, difference, percent)

@@ -1,0 +1,201 @@
+"""A version's way from draft to signed and filed, and reopening its year."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.utils import timezone
+
+from smeltledger.emissions import results
+from smeltledger.facilities import access, activity, evidence
+from smeltledger.facilities.models import ReportingYear, Role
+from smeltledger.facilities.writing import Actor, writing_year
+from smeltledger.methods.fingerprint import calculator_version
+from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.validation import text_problem
+from smeltledger.methods.yearfile import NAME_LENGTH, NOTE_LENGTH
+from smeltledger.reports import jobs, outputs
+from smeltledger.reports.models import Filing, Output, Report, Step
+from smeltledger.reports.versions import reports_of
+
+RECALCULATING = "The year is being recalculated. Try again in a moment."
+_ALREADY = {
+    "draft": "This version has not been sent for review.",
+    "in_review": "This version is in review, and has not been signed.",
+    "returned": "This version was returned, and has not been sent again.",
+    "signed": "This version is signed already.",
+    "reopened": "The year was reopened after this version was signed. Create a new version.",
+}
+
+
+def _check_text(field: str, text: str, length: int, needed: str = "") -> str:
+    if needed and not text.strip():
+        raise ValidationError({field: needed})
+    if len(text) > length:
+        raise ValidationError({field: f"Use at most {length} characters."})
+    if message := text_problem(text):
+        raise ValidationError({field: message})
+    return text.strip()
+
+
+@contextmanager
+def _at(actor: Actor, report: Report, role: Role, *states: str) -> Iterator[Report]:
+    """The version as it is now, with its year's row locked against every write."""
+    with writing_year(actor, report.year, role, even_locked=True) as year:
+        current = year.reports.get(pk=report.pk)
+        if current.kind != Report.Kind.ANNUAL or current.status != Report.Status.READY:
+            raise ValidationError("Only an annual report that has been drawn is signed off.")
+        if current.state not in states:
+            raise ValidationError(_ALREADY[current.state])
+        yield current
+
+
+def _by(actor: Actor, report: Report) -> dict[str, Any]:
+    who = {"user": actor.user, "user_name": str(actor.user)}
+    return {"year": report.year, "report": report, "subject": report.name, **who}
+
+
+def _out_of_date(report: Report) -> Iterator[str]:
+    year = ReportingYear.objects.get(pk=report.year_id)
+    if report.revision != year.revision or report.context != results.export(year)[1].fingerprint():
+        yield "The records have changed since this version was drawn. Create a new version."
+    elif report.calculated.calculator_version != calculator_version():
+        yield "Smelt Ledger has been upgraded since this version was drawn. Create a new version."
+    others = reports_of(year).filter(programme=report.programme).exclude(pk=report.pk)
+    if signed := next((each for each in others if each.signed), None):
+        yield f"{signed} is signed. Reopen the year to replace it."
+
+
+def obstacles(report: Report) -> list[str]:
+    """Why a drawn version cannot be signed now."""
+    found = list(_out_of_date(report))
+    if not found and results.latest(report.year).stale:
+        found.append(RECALCULATING)
+    findings = report.calculated.findings
+    if errors := sum(finding.severity == "error" for finding in findings):
+        found.append(f"Errors to put right: {errors}.")
+    elif not report.complete:
+        found.append("The figures are incomplete: an input is missing or not yet due.")
+    if warnings := sum(finding.is_open_warning for finding in findings):
+        found.append(f"Warnings to put right or explain on the overview: {warnings}.")
+    return found
+
+
+def send_for_review(actor: Actor, report: Report, comment: str = "") -> Step:
+    with _at(actor, report, Role.EDITOR, "draft", "returned") as current:
+        if reasons := list(_out_of_date(current)):
+            raise ValidationError(reasons)
+        comment = _check_text("comment", comment, NOTE_LENGTH)
+        return _step(actor, current, Step.Action.SENT, comment=comment)
+
+
+def send_back(actor: Actor, report: Report, comment: str) -> Step:
+    with _at(actor, report, Role.CERTIFIER, "in_review") as current:
+        comment = _check_text("comment", comment, NOTE_LENGTH, "Say what must change.")
+        return _step(actor, current, Step.Action.RETURNED, comment=comment)
+
+
+def sign(actor: Actor, report: Report, password: str, job_title: str = "") -> Step:
+    """Locks the year, and has the PDF issued."""
+    access.require(actor.user, report.year.facility_id, Role.CERTIFIER)
+    job_title = _check_text("job_title", job_title, NAME_LENGTH)
+    if not actor.user.check_password(password):
+        activity.note(actor, report.year, f"gave a wrong password to sign {report.name}")
+        raise ValidationError({"password": "This is not your password."})
+    with _at(actor, report, Role.CERTIFIER, "in_review") as current:
+        if reasons := obstacles(current):
+            raise ValidationError(reasons)
+        step = _step(actor, current, Step.Action.SIGNED, job_title=job_title)
+        outputs.of_version(actor, current, Output.Kind.ISSUED)
+    return step
+
+
+def reopen(actor: Actor, year: ReportingYear, reason: str, found_on: date | None = None) -> Step:
+    """Every programme's signature rests on the same records, so all of them lapse."""
+    with writing_year(actor, year, Role.CERTIFIER, even_locked=True) as locked:
+        signed = [report for report in reports_of(locked) if report.signed]
+        if not signed:
+            raise ValidationError(f"{year} is not signed, so it is open already.")
+        reason = _check_text("reason", reason, NOTE_LENGTH, "Say why the year is reopened.")
+        found_on = _check_day("found_on", found_on or timezone.localdate(), year)
+        steps = [
+            _step(actor, report, Step.Action.REOPENED, comment=reason, found_on=found_on)
+            for report in signed
+        ]
+    return steps[0]
+
+
+def _step(actor: Actor, report: Report, action: str, **more: Any) -> Step:
+    step: Step = Step.objects.create(**_by(actor, report), action=action, **more)
+    return step
+
+
+def _check_day(field: str, day: date, year: ReportingYear) -> date:
+    if day > timezone.localdate():
+        raise ValidationError({field: "This day has not come yet."})
+    if day.year <= year.year:
+        raise ValidationError({field: f"This must be after the end of {year}."})
+    return day
+
+
+def _stored(part: str, upload: "File[Any]", year: ReportingYear) -> dict[str, str]:
+    if not upload.size or upload.size > evidence.MAX_BYTES:
+        limit = evidence.MAX_BYTES // 2**20
+        raise ValidationError({part: f"A file cannot be empty, or over {limit} MB."})
+    name, sha256 = _check_text(part, upload.name or part, NAME_LENGTH), jobs.sha256_of(upload)
+    try:
+        path = default_storage.save(f"evidence/{year.facility_id}/{sha256}", upload)
+    except OSError as error:
+        message = f"The server could not store this file: {error.strerror}."
+        raise ValidationError({part: message}) from error
+    return {part: path, f"{part}_name": name, f"{part}_sha256": sha256}
+
+
+def record_filing(
+    actor: Actor,
+    report: Report,
+    filed_on: date,
+    receipt: "File[Any] | None" = None,
+    ivt: "File[Any] | None" = None,
+) -> Filing:
+    """A file that is not given stays as it was last recorded."""
+    with _at(actor, report, Role.EDITOR, "signed", "reopened") as current:
+        values: dict[str, Any] = {"filed_on": _check_day("filed_on", filed_on, current.year)}
+        for part, upload in zip(Filing.PARTS, (receipt, ivt), strict=True):
+            if upload is not None:
+                values |= _stored(part, upload, current.year)
+            elif earlier := current.filing:
+                fields = (part, f"{part}_name", f"{part}_sha256")
+                values |= {field: str(getattr(earlier, field)) for field in fields}
+        filing: Filing = Filing.objects.create(**_by(actor, current), **values)
+    return filing
+
+
+def last_filing(year: ReportingYear, programme: str = FEDERAL) -> Filing | None:
+    return year.filings.filter(report__programme=programme).order_by("report_id", "id").last()
+
+
+class Standing(NamedTuple):
+    signed: list[Report]
+    clocks: list[Step]
+    """The reopenings that no later filing has answered."""
+    in_review: list[Report]
+
+
+def standing(year: ReportingYear) -> Standing:
+    reports = list(reports_of(year).filter(steps__isnull=False).distinct())
+    clocks: dict[str, Step] = {}
+    for report in reversed(reports):
+        if report.filing:
+            clocks.pop(report.programme, None)
+        if report.reopening:
+            clocks.setdefault(report.programme, report.reopening)
+    return Standing(
+        signed=[report for report in reports if report.signed],
+        clocks=list(clocks.values()),
+        in_review=[r for r in reports if r.state == "in_review" and r.revision == year.revision],
+    )

@@ -1,0 +1,56 @@
+"""The forms of sign-off, filing and checking a report."""
+
+from typing import Any
+
+from django import forms
+
+from smeltledger.web.forms import Form, NoteField
+
+
+def _day(label: str, help_text: str = "") -> forms.DateField:
+    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    return forms.DateField(label=label, help_text=help_text, widget=widget)
+
+
+def _upload(label: str, **more: Any) -> forms.FileField:
+    return forms.FileField(label=label, required=False, widget=forms.FileInput, **more)
+
+
+class ReviewForm(Form):
+    comment = NoteField(label="Note to the certifier", required=False)
+
+
+class ReturnForm(Form):
+    comment = NoteField(label="What must change")
+
+
+class SignForm(Form):
+    job_title = forms.CharField(label="Your job title", required=False)
+    password = forms.CharField(
+        label="Your password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+
+class ReopenForm(Form):
+    reason = NoteField(label="Why the year is reopened", help_text="It goes into the next version.")
+    found_on = _day(
+        "Error found, or EPA's notice received, on", "The time for a revised report runs from it."
+    )
+
+
+class FilingForm(Form):
+    filed_on = _day("Filed on")
+    receipt = _upload("The agency's receipt", help_text="Left empty, one that is on file stays.")
+    ivt = _upload("The IVT file", help_text="From EPA's Inputs Verification Tool.")
+
+
+class CheckReportForm(Form):
+    file = forms.FileField(
+        label="PDF", widget=forms.FileInput(attrs={"accept": ".pdf,application/pdf"})
+    )
+
+
+class MomentForm(Form):
+    at = forms.DateTimeField(widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}))
