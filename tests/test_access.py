@@ -178,7 +178,9 @@ def build_world(owner):
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
     report = Report.objects.get(pk=draw_id(Api(owner, year)))
     filed = {"report": report, "year": year, "user": owner, "filed_on": "2026-03-01"}
-    Filing.objects.create(**filed, receipt=report.pdf.name, receipt_name="receipt.pdf")
+    Filing.objects.create(
+        **filed, receipt=report.pdf.name, receipt_name="receipt.pdf", receipt_sha256=report.sha256
+    )
     ids = {kind: model.objects.first().pk for kind, model in KINDS.items()} | {
         "member": facility.memberships.get(role="viewer").pk,
         "invitation": invitation.pk,

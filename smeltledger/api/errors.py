@@ -12,7 +12,7 @@ from rest_framework.views import exception_handler
 from smeltledger.facilities.monthly import RowsRefused, row_problems
 from smeltledger.facilities.records import Conflict
 from smeltledger.methods import YearFileError
-from smeltledger.reports.downloads import NotReady
+from smeltledger.reports.downloads import Damaged, NotReady
 
 Item = tuple[int | None, str, str]
 
@@ -57,7 +57,7 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
     def name(model_field: str) -> str:
         return str(context["view"].field_names().get(model_field, model_field))
 
-    if isinstance(error, NotReady):
+    if isinstance(error, NotReady | Damaged):
         return _refusal(409, [(None, "", str(error))])
     if isinstance(error, YearFileError):
         return _refusal(400, [(None, field, message) for field, message in error.problems])

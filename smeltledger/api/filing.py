@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smeltledger.api.base import Endpoint
-from smeltledger.reports.downloads import NotReady
 from smeltledger.reports import filing, versions
+from smeltledger.reports.downloads import NotReady
 from smeltledger.reports.models import Report
 
 

@@ -32,16 +32,12 @@ def _lines(found: verification.Verification, sha256: str) -> Iterator[str]:
         yield "Another version drew this report, so findings and wording are not compared."
     if (tables := found.stated.get("tables_version")) != result.tables_version:
         yield f"Its rule tables are {_shown(tables)}, and those here are {result.tables_version}."
-    if not found.pages_name_the_year_file:
-        yield (
-            "WARNING: page 2 does not give the checksum of the attached year.json. "
-            "The pages may belong to other inputs."
-        )
+    if not found.pages_checked:
+        yield "WARNING: page 2 gives no checksums. The pages may belong to other attachments."
     for what, stated, recomputed in found.differences:
         yield f"Differs: {what}: stated {_shown(stated)}, recomputed {_shown(recomputed)}"
     if not found.differences:
-        yield f"All {len(found.stated.get('figures') or ())} figures in result.json agree."
-        yield "Check that page 1 shows the total above."
+        yield f"All {len(found.stated['figures'])} figures in result.json agree."
 
 
 def verify(path: Path) -> None:

@@ -101,8 +101,9 @@ def yearly_chart(result: Result) -> SafeString | None:
     years = result.obligation.history[-6:]
     if len(years) < 2:
         return None
+    width = 100 + 110 * len(years)
     series = [ChartSeries("co2e_t", "Total", _SERIES[0].color)]
-    chart = _bars(width=760, height=150, max_scale=3, min_scale=2, truncate_label=-1)
+    chart = _bars(width=width, height=150, max_scale=3, min_scale=2, truncate_label=-1)
     chart.x_labels = [f"{y.year}: {grouped(y.co2e_t)}{'' if y.complete else '*'}" for y in years]
     chart.add("co2e_t", [float(each.co2e_t) for each in years])
     return _svg(chart, series, "Emissions by year, in metric tons of CO₂e")

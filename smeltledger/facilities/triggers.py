@@ -67,6 +67,8 @@ def history(
         when=pgtrigger.Before,
         operation=pgtrigger.Update,
         func=(
+            # The log pairs a row's two states by id, so under a new id a change would go unseen.
+            "IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; "
             f"NEW.version := OLD.version; "
             f"IF {_image('NEW', ignored)}::text <> {_image('OLD', ignored)}::text THEN "
             f"NEW.version := OLD.version + 1; {own_revision}END IF; RETURN NEW;"

@@ -1,5 +1,6 @@
 """What changed between two year files, and what each change did to each total."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from difflib import SequenceMatcher
@@ -60,7 +61,11 @@ class _Listing(NamedTuple):
 
 def _fuel(use: dict[str, Any]) -> str:
     name = use.get("fuel_name") or tables.fuel_names().get(use["fuel"], use["fuel"])
-    return f"{name} from {month_name(use['first_month'])}" if "first_month" in use else str(name)
+    return (
+        f"{name} from {month_name(use['first_month'])}"
+        if use.get("first_month", 1) > 1
+        else str(name)
+    )
 
 
 def _by(key: str, pattern: str = "{}") -> _Listing:
@@ -92,6 +97,7 @@ _LISTINGS = {
     "explanations": _Listing((), lambda item: "Explanation of a warning"),
 }
 _NAMES = ("id", "material", "product", "sorbent", "name")
+_CODED = ("basis", "kind", "co2_method", "category", "fuel", "exemption", "source_category")
 _SPELLED = {"cems": "CEMS", "co2": "CO₂", "hhv": "heat value", "id": "ID", "naics": "NAICS"}
 
 
@@ -99,11 +105,34 @@ def _label(field: str) -> str:
     return " ".join(_SPELLED.get(word, word) for word in field.split("_"))
 
 
+class _Fields(dict[str, Any]):
+    """A part of a year file as JSON, without what is empty."""
+
+    defaulted: set[str]
+
+
+def _document(value: Any) -> Any:
+    """msgspec omits a default only if it is the very same object, which would show as a change."""
+    if isinstance(value, list):
+        return [_document(item) for item in value]
+    if not isinstance(value, msgspec.Struct):
+        return msgspec.to_builtins(value)
+    given = msgspec.structs.asdict(value)
+    fields = _Fields({k: _document(v) for k, v in given.items() if v not in (None, "", [])})
+    defaults = zip(reversed(given), reversed(value.__struct_defaults__), strict=False)
+    fields.defaulted = {name for name, default in defaults if given[name] == default}
+    # So that a line's new unit does not seem to change the months that keep their own.
+    for month in fields.get("months", ()):
+        month.setdefault("unit", fields["unit"])
+    return fields
+
+
 def _words(value: Any, field: str = "") -> str:
     if isinstance(value, dict):
-        told = {key: each for key, each in value.items() if key not in ("month", "start", "sha256")}
+        untold = {"month", "start", "sha256", *getattr(value, "defaulted", ())}
+        told = {key: each for key, each in value.items() if key not in untold}
         return ", ".join(f"{_label(key)} {_words(each, key)}" for key, each in told.items())
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if _is_listed(value):
         return f"({len(value)} hours)" if field == "hours" else f"({_words_of_items(value, field)})"
     if isinstance(value, list):
         return ", ".join(map(str, value))
@@ -111,6 +140,8 @@ def _words(value: Any, field: str = "") -> str:
         return "yes" if value else "no"
     if field == "unit" and value in MEASURES:
         return MEASURES[value].label
+    if field in _CODED and value:
+        return _label(value)
     return "" if value is None else str(value)
 
 
@@ -136,13 +167,40 @@ def _paired(old: list[Any], new: list[Any], keys: tuple[str, ...]) -> Iterator[t
         yield from zip_longest(old[start:stop], new[new_start:new_stop])
 
 
+def _is_listed(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _has_parts(value: Any) -> bool:
+    """A month or a document is told whole."""
+    return isinstance(value, dict) and not {"month", "sha256"} & value.keys()
+
+
+def _within(where: tuple[str, ...], field: str) -> tuple[str, ...]:
+    return (*where, _label(field) if where else _label(field).capitalize()) if field else where
+
+
+def _told(value: Any, other: Any, field: str) -> str:
+    if not (isinstance(value, dict) and "month" in value):
+        return _words(value, field)
+    same = {key for key, each in (other or {}).items() if value.get(key) == each}
+    rest = {key: each for key, each in value.items() if key not in {"quantity", "unit", *same}}
+    amount = f"{value['quantity']} {_words(value.get('unit'), 'unit')}".strip()
+    return ", ".join(filter(None, [amount, _words(rest)]))
+
+
+def _change(old: Any, new: Any, where: tuple[str, ...], field: str) -> InputChange:
+    what = ", ".join(_within(where, field))
+    return InputChange(what, _told(old, new, field), _told(new, old, field))
+
+
 class _Comparison:
     def __init__(self, old: YearFile, new: YearFile) -> None:
         self.steps: list[list[InputChange]] = []
-        after = msgspec.to_builtins(new)
+        after = _document(new)
         # The day of export is no input of the user's.
-        before = msgspec.to_builtins(msgspec.structs.replace(old, as_of=new.as_of))
-        self.build = self._walk(before, after, (), "", "")
+        before = _document(msgspec.structs.replace(old, as_of=new.as_of))
+        self.build = self._record(before, after, ())
 
     def _step(self, old: Any, new: Any, changes: list[InputChange]) -> Build:
         self.steps.append(changes)
@@ -160,41 +218,41 @@ class _Comparison:
             changes[MAX_HOURS_LISTED:] = [InputChange(", ".join((*where, more)), "", "")]
         return self._step(old, new, changes) if changes else lambda made: new
 
-    def _walk(self, old: Any, new: Any, where: tuple[str, ...], field: str, measure: str) -> Build:
+    def _walk(self, old: Any, new: Any, where: tuple[str, ...], field: str) -> Build:
         if old == new:
             return lambda made: new
-        if field == "hours" and isinstance(old or new, list):
+        if field == "hours" and _is_listed(old or new):
             return self._hours(old or [], new or [], where)
-        if isinstance(old or new, list) and field in _LISTINGS:
+        if _is_listed(old or new) and field in _LISTINGS:
             keys, name = _LISTINGS[field]
             items = [
-                self._walk(a, b, (*where, name(b or a).strip()), "", measure)
+                self._walk(a, b, (*where, name(b or a).strip()), "")
                 for a, b in _paired(old or [], new or [], keys)
             ]
             return lambda made: [item for build in items if (item := build(made)) is not None]
-        label = _label(field) if where else _label(field).capitalize()
-        inside = (*where, label) if field else where
-        both_have_fields = isinstance(old, dict) and isinstance(new, dict)
-        if not both_have_fields or "month" in old or "sha256" in old:
-            told = [self._told(side, field, measure) for side in (old, new)]
-            what = ", ".join(inside)
-            return self._step(old, new, [InputChange(what, *told)])
-        # Where a line's unit has changed, its months are told without one.
-        measure = new.get("unit", "") if old.get("unit") == new.get("unit") else ""
-        parts = {
-            key: self._walk(old.get(key), new.get(key), inside, key, measure) for key in old | new
-        }
-        return lambda made: {
-            key: value for key, build in parts.items() if (value := build(made)) is not None
-        }
+        if _has_parts(old) and _has_parts(new):
+            return self._record(old, new, _within(where, field))
+        return self._step(old, new, [_change(old, new, where, field)])
 
-    @staticmethod
-    def _told(value: Any, field: str, measure: str) -> str:
-        if not (isinstance(value, dict) and "month" in value):
-            return _words(value, field)
-        rest = {key: each for key, each in value.items() if key not in ("quantity", "unit")}
-        amount = f"{value['quantity']} {_words(value.get('unit', measure), 'unit')}".strip()
-        return ", ".join(filter(None, [amount, _words(rest)]))
+    def _record(self, old: dict[str, Any], new: dict[str, Any], where: tuple[str, ...]) -> Build:
+        """A record's own fields change in one step, since they mean something only together."""
+        nested = [
+            key
+            for key in old | new
+            if _is_listed(value := old.get(key) or new.get(key)) or _has_parts(value)
+        ]
+        before, after = ({k: v for k, v in side.items() if k not in nested} for side in (old, new))
+        changes = [
+            _change(old.get(key), new.get(key), where, key)
+            for key in before | after
+            if old.get(key) != new.get(key)
+        ]
+        own: Build = self._step(before, after, changes) if changes else lambda made: after
+        parts = {key: self._walk(old.get(key), new.get(key), where, key) for key in nested}
+        return lambda made: (
+            own(made)
+            | {key: value for key, build in parts.items() if (value := build(made)) is not None}
+        )
 
 
 def changed_inputs(old: YearFile, new: YearFile) -> list[InputChange]:
@@ -216,33 +274,39 @@ def _less(after: Amounts, before: Amounts) -> Amounts:
     }
 
 
-def _amounts_of(document: Any, programme: str) -> Amounts | None:
+def _result_of(document: Any, programme: str) -> Result | None:
     try:
-        return amounts(calculate(year_file_from(document), programme))
+        return calculate(year_file_from(document), programme)
     except (YearFileError, ProgrammeNotChosen):
         return None
+
+
+def _faults(result: Result) -> Counter[str]:
+    errors = Counter(finding.code for finding in result.findings if finding.severity == "error")
+    return errors + Counter(incomplete=not result.complete)
 
 
 def revision(old: YearFile, old_result: Result, new: YearFile, new_result: Result) -> Revision:
     comparison, programme = _Comparison(old, new), new_result.programme
     first, last = amounts(old_result), amounts(new_result)
     effects, so_far, waiting = [], first, []
-    if (again := _amounts_of(comparison.build(0), programme)) not in (None, first):
-        assert again is not None
+    if (again := _result_of(comparison.build(0), programme)) and amounts(again) != first:
         what = "The same inputs, under a later version of the calculator or the rule's tables"
-        effects.append(Effect([InputChange(what, "", "")], _less(again, first)))
-        so_far = again
+        so_far = amounts(again)
+        effects.append(Effect([InputChange(what, "", "")], _less(so_far, first)))
+    # Half of a change, such as a new tier without its samples, gives a total that never was.
+    known = _faults(old_result) | _faults(new_result)
     count = len(comparison.steps)
     stride = -(-count // MAX_CALCULATIONS)
     for made, changes in enumerate(comparison.steps, 1):
         waiting += changes
         if made == count:
-            now: Amounts | None = last
+            now: Result | None = new_result
         else:
-            now = None if made % stride else _amounts_of(comparison.build(made), programme)
-        if now is not None:
-            effects.append(Effect(waiting, _less(now, so_far)))
-            so_far, waiting = now, []
+            now = None if made % stride else _result_of(comparison.build(made), programme)
+        if now and _faults(now) <= known:
+            effects.append(Effect(waiting, _less(amounts(now), so_far)))
+            so_far, waiting = amounts(now), []
     return Revision(first, last, _less(last, first), effects)
 
 

@@ -108,6 +108,8 @@ def write(output: Output, target: IO[bytes]) -> None:
         with one_moment():
             archive.records(year)
             archive.add("audit-trail.csv", audit.as_csv(audit.trail(output.facility, year)))
+            access = audit.trail(output.facility, None).filter(year=None)
+            archive.add("facility-audit-trail.csv", audit.as_csv(access))
         annual = [report for report in reports if report.kind == Report.Kind.ANNUAL]
         if len(annual) == len(reports):
             archive.lacking.append("A monitoring plan: none has been created for this year.")

@@ -150,6 +150,7 @@ def report_context(report: Report, file: yf.YearFile, result: Result) -> dict[st
         "instruments": list(zip(file.instruments, result.instruments, strict=True)),
         "months": MONTHS,
         "year_file_sha256": hashlib.sha256(report.year_file.encode()).hexdigest(),
+        "result_sha256": hashlib.sha256(report.result.encode()).hexdigest(),
     }
     if report.kind == Report.Kind.PLAN:
         pairs = zip(file.units, result.units, strict=True)

@@ -16,7 +16,7 @@ from smeltledger.facilities.models import Evidence, Facility, ReportingYear, Uni
 from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.yearfile import YearFile
-from smeltledger.reports import audit
+from smeltledger.reports import audit, jobs
 from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
 from smeltledger.reports.models import Filing, Job, Output, Report
@@ -30,6 +30,10 @@ class NotReady(Exception):
     def __init__(self, job: Job, cause: str = "") -> None:
         super().__init__(cause or job.error or "This is still being made.")
         self.job = job
+
+
+class Damaged(Exception):
+    """A stored file is not what was stored."""
 
 
 def file_name(where: Where, ending: str) -> str:
@@ -47,20 +51,29 @@ def _attachment(
     return response
 
 
-def _stored(file: FieldFile, content_type: str) -> FileResponse:
+def _stored(file: FieldFile, sha256: str, content_type: str) -> FileResponse:
     if not file or not file.storage.exists(file.name or ""):
         raise Http404("This file is not on this server.")
+    if jobs.sha256_of(file.open("rb")) != sha256:
+        file.close()
+        raise Damaged(
+            "The server's copy of this file no longer has its checksum. Restore it from a backup."
+        )
     return FileResponse(file.open("rb"), content_type=content_type)
 
 
 def evidence(actor: Actor, document: Evidence) -> HttpResponseBase:
-    return _attachment(actor, document.year, _stored(document.file, _UNKNOWN), document.name)
+    return _attachment(
+        actor, document.year, _stored(document.file, document.sha256, _UNKNOWN), document.name
+    )
 
 
 def filed(actor: Actor, report: Report, part: str) -> HttpResponseBase:
     if report.filing is None or part not in Filing.PARTS:
         raise Http404
-    response = _stored(getattr(report.filing, part), _UNKNOWN)
+    response = _stored(
+        getattr(report.filing, part), getattr(report.filing, f"{part}_sha256"), _UNKNOWN
+    )
     return _attachment(actor, report.year, response, getattr(report.filing, f"{part}_name"))
 
 
@@ -76,7 +89,9 @@ def report_pdf(actor: Actor, report: Report) -> HttpResponseBase:
     if report.status != Job.Status.READY:
         raise NotReady(report)
     name = file_name(report.year, f"{_version(report)}.pdf")
-    return _attachment(actor, report.year, _stored(report.pdf, "application/pdf"), name)
+    return _attachment(
+        actor, report.year, _stored(report.pdf, report.sha256, "application/pdf"), name
+    )
 
 
 def workbook(actor: Actor, report: Report) -> HttpResponseBase:
@@ -95,7 +110,7 @@ def output(actor: Actor, made: Output) -> HttpResponseBase:
     where = made.year or made.facility
     name = file_name(where, f"{stem}.{made.extension}")
     content_type = XLSX if made.extension == "xlsx" else mimetypes.types_map[f".{made.extension}"]
-    return _attachment(actor, where, _stored(made.file, content_type), name)
+    return _attachment(actor, where, _stored(made.file, made.sha256, content_type), name)
 
 
 def year_file(actor: Actor, year: ReportingYear, past: YearFile | None = None) -> HttpResponseBase:

@@ -1,4 +1,4 @@
-"""CSV that is safe to open in a spreadsheet."""
+"""JSON as files have it, and CSV that is safe to open in a spreadsheet."""
 
 import csv
 import io
@@ -22,5 +22,5 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     return buffer.getvalue()
 
 
-def as_json(value: msgspec.Struct) -> bytes:
+def as_json(value: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(value), indent=1) + b"\n"

@@ -68,6 +68,8 @@ def _out_of_date(report: Report) -> Iterator[str]:
     others = reports_of(year).filter(programme=report.programme).exclude(pk=report.pk)
     if signed := next((each for each in others if each.signed), None):
         yield f"{signed} is signed. Reopen the year to replace it."
+    elif (last := next((e for e in others if e.reopening), None)) and last.pk != report.revises_id:
+        yield "This version was drawn before the year was reopened. Create a new version."
 
 
 def obstacles(report: Report) -> list[str]:
@@ -75,6 +77,8 @@ def obstacles(report: Report) -> list[str]:
     found = list(_out_of_date(report))
     if not found and results.latest(report.year).stale:
         found.append(RECALCULATING)
+    if report.year.year >= timezone.localdate().year:
+        found.append(f"{report.year} has not ended.")
     findings = report.calculated.findings
     if errors := sum(finding.severity == "error" for finding in findings):
         found.append(f"Errors to put right: {errors}.")
@@ -155,6 +159,18 @@ def _stored(part: str, upload: "File[Any]", year: ReportingYear) -> dict[str, st
     return {part: path, f"{part}_name": name, f"{part}_sha256": sha256}
 
 
+def _check_order(report: Report, filed_on: date) -> None:
+    """A first version may be signed here after it was filed, as when old years are loaded."""
+    if (earlier := report.revises) is None:
+        return
+    if (cause := earlier.reopening) and cause.found_on and filed_on < cause.found_on:
+        message = f"The error that this version corrects was found later, on {cause.found_on}."
+        raise ValidationError({"filed_on": message})
+    if earlier.filing and filed_on < earlier.filing.filed_on:
+        message = f"{earlier} was filed later, on {earlier.filing.filed_on}."
+        raise ValidationError({"filed_on": message})
+
+
 def record_filing(
     actor: Actor,
     report: Report,
@@ -165,6 +181,7 @@ def record_filing(
     """A file that is not given stays as it was last recorded."""
     with _at(actor, report, Role.EDITOR, "signed", "reopened") as current:
         values: dict[str, Any] = {"filed_on": _check_day("filed_on", filed_on, current.year)}
+        _check_order(current, filed_on)
         for part, upload in zip(Filing.PARTS, (receipt, ivt), strict=True):
             if upload is not None:
                 values |= _stored(part, upload, current.year)
@@ -179,9 +196,15 @@ def last_filing(year: ReportingYear, programme: str = FEDERAL) -> Filing | None:
     return year.filings.filter(report__programme=programme).order_by("report_id", "id").last()
 
 
+class Clock(NamedTuple):
+    reopening: Step
+    filed: bool
+    """Whether a filing is on record. If there was none, the first due date still holds."""
+
+
 class Standing(NamedTuple):
     signed: list[Report]
-    clocks: list[Step]
+    clocks: list[Clock]
     """The reopenings that no later filing has answered."""
     in_review: list[Report]
 
@@ -196,6 +219,9 @@ def standing(year: ReportingYear) -> Standing:
             clocks.setdefault(report.programme, report.reopening)
     return Standing(
         signed=[report for report in reports if report.signed],
-        clocks=list(clocks.values()),
+        clocks=[
+            Clock(step, any(r.filing for r in reports if r.programme == programme))
+            for programme, step in clocks.items()
+        ],
         in_review=[r for r in reports if r.state == "in_review" and r.revision == year.revision],
     )

@@ -13,10 +13,12 @@ import msgspec
 from pypdf import PasswordType, PdfReader
 
 from smeltledger.methods import YearFileError, calculate, read_year_file
+from smeltledger.methods.exact import grouped
 from smeltledger.methods.programmes import ProgrammeNotChosen
 from smeltledger.methods.reading import parse_json
 from smeltledger.methods.result import Result
 from smeltledger.methods.yearfile import YearFile
+from smeltledger.reports.formats import as_json
 
 YEAR_FILE, RESULT = "year.json", "result.json"
 MAX_BYTES = 100 * 2**20
@@ -43,15 +45,16 @@ class Verification:
     result: Result
     stated: dict[str, Any]
     differences: list[Difference]
-    pages_name_the_year_file: bool
+    pages_checked: bool
+    """Whether the pages give the attachments' checksums, as those of an issued report do."""
 
     @property
     def same_calculator(self) -> bool:
         return self.stated.get("calculator_version") == self.result.calculator_version
 
 
-def _open(pdf: bytes) -> tuple[dict[str, list[bytes]], str]:
-    """The two attachments, and the text of the first pages, where the checksum is printed."""
+def _open(pdf: bytes) -> tuple[dict[str, list[bytes]], list[str]]:
+    """The two attachments, and the text of the first two pages."""
     if len(pdf) > MAX_BYTES:
         raise Unverifiable(f"It is over {MAX_BYTES // 2**20} MB.")
     if b"%PDF-" not in pdf[:1024]:
@@ -62,7 +65,7 @@ def _open(pdf: bytes) -> tuple[dict[str, list[bytes]], str]:
             raise Unverifiable("It has a password. Ask for the PDF as it was issued.")
         held = reader.attachments
         found = {name: held[name] for name in (YEAR_FILE, RESULT) if name in held}
-        return found, "".join(page.extract_text() for page in reader.pages[:2])
+        return found, [page.extract_text() for page in reader.pages[:2]]
     except Unverifiable:
         raise
     except Exception as error:  # pypdf raises errors of many kinds on a damaged file.
@@ -73,8 +76,8 @@ def _only(attachments: dict[str, list[bytes]], name: str) -> bytes:
     copies = attachments.get(name, [])
     if not copies:
         raise Unverifiable(
-            f"It has no attachment {name}. Only an annual report has one, "
-            "and printing it to another PDF drops it."
+            f"It has no attachment {name}. Only the full annual report has one: "
+            "not a shareable copy, and not one that was printed to another PDF."
         )
     if len(copies) > 1:
         raise Unverifiable(f"It has {len(copies)} attachments named {name}.")
@@ -89,6 +92,8 @@ def _stated_result(data: bytes) -> dict[str, Any]:
     totals = stated.get("totals") if isinstance(stated, dict) else None
     if not (isinstance(totals, dict) and isinstance(totals.get("co2e_t"), str)):
         raise Unverifiable(f"Its {RESULT} states no total.")
+    if not (isinstance(stated.get("figures"), list) and stated["figures"]):
+        raise Unverifiable(f"Its {RESULT} has no figures.")
     return dict(stated)
 
 
@@ -136,16 +141,42 @@ def _in_words(differences: list[Difference], result: Result) -> list[Difference]
     return named + [each for each in differences if each.what not in labels]
 
 
+def _checksums(data: bytes) -> list[str]:
+    """As it is, and laid out as a report has it: white space is no alteration."""
+    return [hashlib.sha256(each).hexdigest() for each in (data, as_json(parse_json(data)))]
+
+
+def _printed_checksum(pages: list[str], name: str) -> str | None:
+    found = re.search(
+        f"SHA-256of{re.escape(name)}([0-9a-f]{{64}})", "".join("".join(pages[1:]).split())
+    )
+    return found[1] if found else None
+
+
+def _against_pages(
+    pages: list[str], held: dict[str, bytes], result: Result
+) -> Iterator[Difference]:
+    """Attachments that agree with each other may still belong to other pages."""
+    totals = re.findall(r"([\d,]+\.\d)\s*\*?\s*metric tons CO", "".join(pages[:1]))
+    if totals and not any(each == grouped(result.totals.co2e_t) for each in totals):
+        yield Difference("the total on page 1", totals[0], grouped(result.totals.co2e_t))
+    for name, data in held.items():
+        printed = _printed_checksum(pages, name)
+        if printed and printed not in (checksums := _checksums(data)):
+            yield Difference(f"the checksum of {name} on page 2", printed, checksums[0])
+
+
 def verify(pdf: bytes) -> Verification:
-    attachments, first_pages = _open(pdf)
-    year_file = _only(attachments, YEAR_FILE)
-    stated = _stated_result(_only(attachments, RESULT))
+    attachments, pages = _open(pdf)
+    held = {name: _only(attachments, name) for name in (YEAR_FILE, RESULT)}
+    stated = _stated_result(held[RESULT])
     try:
-        file = read_year_file(year_file)
+        file = read_year_file(held[YEAR_FILE])
         result = calculate(file, str(stated.get("programme")))
     except (YearFileError, ProgrammeNotChosen) as error:
         raise Unverifiable(f"Its {YEAR_FILE} cannot be calculated. {error}") from None
     whole = stated.get("calculator_version") == result.calculator_version
-    differences = list(_compare(stated, json.loads(msgspec.json.encode(result)), "", whole))
-    named = hashlib.sha256(year_file).hexdigest() in "".join(first_pages.split())
-    return Verification(file, result, stated, _in_words(differences, result), named)
+    compared = list(_compare(stated, json.loads(msgspec.json.encode(result)), "", whole))
+    differences = [*_in_words(compared, result), *_against_pages(pages, held, result)]
+    checked = all(_printed_checksum(pages, name) for name in held)
+    return Verification(file, result, stated, differences, checked)

@@ -1,8 +1,11 @@
 """The forms of sign-off, filing and checking a report."""
 
+from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from smeltledger.web.forms import Form, NoteField
 
@@ -54,3 +57,10 @@ class CheckReportForm(Form):
 
 class MomentForm(Form):
     at = forms.DateTimeField(widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}))
+
+    def clean_at(self) -> datetime:
+        """A moment that has not come is now."""
+        moment: datetime = self.cleaned_data["at"]
+        if not 2000 <= moment.year <= 9000:
+            raise ValidationError("Enter a day and a time since this facility was added.")
+        return timezone.localtime(min(moment, timezone.now()))

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from smeltledger.methods import calculate, revisions
-from tests.everything import everything
+from tests.everything import everything, sample
 from tests.support import boiler, example, fuel, lead_example, plant, year_file
 
 
@@ -98,3 +98,23 @@ def test_last_year_is_compared_only_when_both_totals_are_whole(last, expected):
     file = year_file(lead_example() | {"history": [{"year": 2024, **last}]})
     found = revisions.against_last_year(file, calculate(file), comparable=True)
     assert (found.difference_t, found.percent) == expected
+
+
+def test_a_lines_new_unit_moves_nothing_while_its_months_keep_theirs():
+    after = lead_example()
+    line = after["units"][0]["charges"][0]
+    line |= {"unit": "lb", "months": [m | {"unit": "short_ton"} for m in line["months"]]}
+    assert told(compare(lead_example(), after)) == [
+        ([("BF-1, coke, unit", "short tons", "lb")], "0.0")
+    ]
+
+
+def test_half_of_a_change_has_no_effect_of_its_own():
+    before = plant(boiler(fuel("bituminous", "short_ton", 1000)))
+    after = plant(
+        boiler(fuel("bituminous", "short_ton", 1000, tier=2, samples=[sample(1, 1, hhv="25.93")]))
+    )
+    # One mmBtu a ton over the default of 24.93, at 93.28 kg: 2,418.8 t less 2,325.5.
+    assert [(len(changes), effect) for changes, effect in told(compare(before, after))] == [
+        (2, "93.3")
+    ]

@@ -151,5 +151,10 @@ def test_the_page_of_a_past_moment_says_what_has_changed_since(browser_client, a
     api.ok("POST", "masses/", [MASS | {"quantity": "100"}])
     page = browser_client.get(f"{pages(year)}as-of/", {"at": moment.isoformat()}).text
     assert "57,904.7" in page and "0 short tons</span> to <b>100 short tons" in page
-    for wrong in ("yesterday", "0001-01-01T00:00", "2001-01-01T00:00"):
+    for wrong in (
+        "yesterday",
+        "0001-01-01T00:00",
+        "2001-01-01T00:00+23:59",
+        "9999-12-31T23:59-12:00",
+    ):
         assert browser_client.get(f"{pages(year)}as-of/", {"at": wrong}).status_code == 400

@@ -2,12 +2,14 @@ import csv
 import hashlib
 import io
 import json
+from decimal import Decimal
 
 import pytest
 from django.db import DatabaseError, transaction
 from pypdf import PdfReader
 
 from smeltledger.emissions import loading
+from smeltledger.methods.exact import brief
 from smeltledger.reports import pdf, versions
 from smeltledger.reports.models import Report
 from tests.everything import everything
@@ -18,6 +20,7 @@ from tests.support import (
     example,
     lead_example,
     lead_expected,
+    made,
     result_of,
     text_of,
     year_file,
@@ -95,6 +98,10 @@ def test_a_report_that_cannot_be_stored_fails_and_says_so(api, settings, tmp_pat
     versions.render(report)
     state = api.ok("GET", f"/reports/{report}/")
     assert state["status"] == "failed" and "stored" in state["error"]
+    settings.MEDIA_ROOT = tmp_path
+    assert api.ok("POST", f"/reports/{report}/retry/")["status"] == "pending"
+    versions.render(report)
+    assert api.send("GET", f"/reports/{report}/workbook/").getvalue().startswith(b"PK")
 
 
 def test_the_audit_csv_has_before_and_after_and_runs_no_formula(api):
@@ -117,7 +124,7 @@ def test_the_zinc_report_has_the_elements_of_98_336_and_the_fuel_analyses(actor,
         "Facility 106,704.1 862.4 2.48 0.356 106,867.9",
         "Waelz kilns 98.336(a)(4), (a)(5), (b)(4), (b)(5) 1",
         "Electrothermic furnaces 98.336(a)(4), (a)(5), (b)(4), (b)(5) 1",
-        "EAF dust consumed by all Waelz kilns 98.336(a)(6), (b)(6) 102,323.8",
+        "98.336(a)(6), (b)(6) All Waelz kilns consumed 102,323.8 short tons",
         "electrodes Carbon electrode Supplier information",
         "Equation GG-2 78,190.1",
         "carbon content: 11 valid, 1 substitute",
@@ -132,8 +139,22 @@ def whole(actor, owner):
     return Api(owner, loading.load_facility(actor, year_file(everything())))
 
 
-def test_the_report_has_the_elements_of_98_3_c(whole):
-    text = text_of(draw(whole))
+def test_the_report_has_the_elements_of_98_3_c_and_keeps_inputs_to_its_appendix(whole):
+    content = draw(whole)
+    pages = [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
+    body = " ".join(page for page in pages[2:] if "Confidential business data" not in page)
+    report = whole.rows("reports/")[0]["id"]
+    shareable = made(whole, whole.ok("POST", f"/reports/{report}/shareable/"))
+    assert not PdfReader(io.BytesIO(shareable)).attachments
+    result, text, shared = whole.emissions(), text_of(content), text_of(shareable)
+    assert f"{Decimal(result['totals']['co2e_t']):,}" in shared
+    charges = [c for unit in result["units"] for c in unit.get("charges", [])]
+    inputs = [c.get(name) for c in charges for name in ("mass_short_tons", "carbon_percent")]
+    secrets = [brief(value) for value in inputs if value and len(value) > 4]
+    assert len(secrets) > 6
+    for secret in secrets:
+        assert secret not in shared and secret not in body
+    assert sum(secret in text for secret in secrets) > 6
     for expected in [
         "331492 (primary); 423930",
         "Parent Inc., 1 Main Street: 100%",

@@ -2,6 +2,7 @@ import hashlib
 import io
 import json
 from datetime import timedelta
+from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -84,7 +85,7 @@ def test_signing_issues_a_pdf_that_is_kept_through_reopening_and_revision(api):
     assert "Signed Plant Owner (owner), Plant manager" in text and "DRAFT" not in text
     assert "The facility explains: Known." in text
     checked = verification.verify(issued)
-    assert checked.pages_name_the_year_file and not checked.differences
+    assert checked.pages_checked and not checked.differences
 
     api.ok("POST", "reopen/", {"reason": "August's coke was left out."})
     api.ok("POST", "masses/", [MASS | {"quantity": "100"}])
@@ -158,7 +159,14 @@ class TestReview:
         document["year"] = timezone.localdate().year + 1
         document["units"] = [boiler(fuel("propane", "gallon") | {"months": []})]
         api = Api(actor.user, loading.load_year(actor, year.facility, year_file(document)))
-        assert "incomplete" in refusal(api, in_review(api) + "sign/", {"password": PASSWORD})
+        said = refusal(api, in_review(api) + "sign/", {"password": PASSWORD})
+        assert "incomplete" in said and "has not ended" in said
+
+    def test_a_version_drawn_before_a_reopening_cannot_stand_for_the_revision(self, api):
+        signed(api)
+        early = draw_id(api)
+        api.ok("POST", "reopen/", {"reason": "A doubt."})
+        assert "before the year was reopened" in refusal(api, f"/reports/{early}/review/", {})
 
 
 @pytest.mark.usefixtures("unprinted")
@@ -189,6 +197,8 @@ class TestLock:
                 statement = f"DELETE FROM {table}"
             with pytest.raises(DatabaseError, match="This year is signed"):
                 sql(statement)
+            with pytest.raises(DatabaseError, match="Cannot change an id"):
+                sql(f"UPDATE {table} SET id = id + 1000000")
 
     @pytest.mark.parametrize(
         "statement",
@@ -225,11 +235,17 @@ class TestLock:
         later = Api(actor.user, loading.create_year(actor, api.year.facility, 2026))
         later.ok("POST", "masses/", [MASS | {"quantity": "1"}])
         assert later.rows("explanations/") == []
+        facility = f"/facilities/{api.year.facility_id}/"
+        api.refused("PATCH", facility, {"source_category": "primary_lead"})
+        for archived in (True, False):
+            api.ok("PATCH", facility, {"archived": archived})
         api.emissions()
         assert "has changed since" not in browser_client.get(pages(api.year)).text
         api.ok("PATCH", f"/facilities/{api.year.facility_id}/", {"name": "New Owner"})
         assert "has changed since" in browser_client.get(pages(api.year)).text
-        assert "Example Lead Recycling</span> to <b>New Owner" in browser_client.get(path).text
+        page = browser_client.get(path).text
+        assert "Example Lead Recycling</span> to <b>New Owner" in page
+        assert page.count("</span> to <b>") == 1
 
 
 @pytest.mark.usefixtures("unprinted")
@@ -252,6 +268,7 @@ class TestAfterSigning:
         assert "was due on April 15, 2026" in overview()
         second = signed(api)
         assert "April 15, 2026" in overview()
+        assert "found later" in refusal(api, second + "filing/", {"filed_on": "2026-02-28"})
         api.ok("POST", second + "filing/", {"filed_on": "2026-04-10"})
         assert "April 15, 2026" not in overview()
         assert "April 10, 2031" in browser_client.get(pages(api.year) + "general/").text
@@ -266,6 +283,17 @@ class TestAfterSigning:
         api.ok("POST", "reopen/", {"reason": "Both are wrong."})
         assert [each["state"] for each in api.rows("reports/")] == ["reopened"] * 2
         assert not api.ok("GET", "")["locked"]
+
+    def test_without_a_filing_the_first_due_date_is_said_to_hold(self, api, browser_client):
+        signed(api)
+        api.ok("POST", "reopen/", {"reason": "A doubt."})
+        assert "own due date holds" in browser_client.get(pages(api.year)).text
+
+    def test_an_issued_pdf_that_was_altered_on_disk_is_not_served(self, api, browser_client):
+        path = signed(api)
+        Path(Output.objects.get(kind="issued").file.path).write_bytes(b"%PDF altered")
+        api.refused("GET", path + "pdf/", status=409)
+        assert "no longer has its checksum" in browser_client.get(path + "pdf/").text
 
     def test_a_corrected_filing_keeps_its_files(self, api):
         path = in_review(api)

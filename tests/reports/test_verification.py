@@ -35,10 +35,12 @@ def verify(tmp_path, capsys):
     return run
 
 
-def rebuilt(content, attachments):
+def rebuilt(content, attachments, pages=0):
+    """With a blank page unless told otherwise, so that the attachments alone are judged."""
     writer = PdfWriter()
-    for page in PdfReader(io.BytesIO(content)).pages[:2]:
+    for page in PdfReader(io.BytesIO(content)).pages[:pages]:
         writer.add_page(page)
+    writer.add_blank_page(100, 100)
     for name, data in attachments:
         writer.add_attachment(name, data if isinstance(data, bytes) else json.dumps(data).encode())
     writer.write(out := io.BytesIO())
@@ -50,8 +52,8 @@ def parts(content):
     return held["year.json"][0], json.loads(held["result.json"][0])
 
 
-def with_parts(content, year, result):
-    return rebuilt(content, [("year.json", year), ("result.json", result)])
+def with_parts(content, year, result, pages=0):
+    return rebuilt(content, [("year.json", year), ("result.json", result)], pages)
 
 
 def test_an_issued_report_agrees(issued, verify):
@@ -112,11 +114,18 @@ def test_a_finding_taken_out_fails_unless_another_version_drew_the_report(issued
     assert status == 0 and "findings and wording are not compared" in said
 
 
-def test_attachments_that_belong_to_other_pages_are_pointed_out(issued, verify):
-    other = plant(as_of="2026-01-01")
-    other["facility"]["name"] = "Another"
-    _, said = verify(with_parts(issued, other, result_of(other)))
-    assert "WARNING" in said and "Another, 2025" in said
+def test_attachments_that_agree_with_each_other_but_not_with_the_pages_fail(issued, verify):
+    year, result = parts(issued)
+    year = json.loads(year)
+    assert verify(with_parts(issued, year, result, pages=2))[0] == 0
+    status, said = verify(with_parts(issued, year, result | {"calculator_version": "0"}, pages=2))
+    assert status == 1 and "checksum of result.json" in said
+    year["facility"]["ghgrp_id"] = "1"
+    status, said = verify(with_parts(issued, year, result, pages=2))
+    assert status == 1 and "checksum of year.json" in said
+    year["units"][0]["charges"][0]["months"][0]["quantity"] = "1"
+    status, said = verify(with_parts(issued, year, result_of(year), pages=1))
+    assert status == 1 and "the total on page 1: stated 57,904.7" in said and "WARNING" in said
 
 
 def test_text_from_the_pdf_cannot_write_a_line_of_its_own(issued, verify):
@@ -135,6 +144,7 @@ def test_text_from_the_pdf_cannot_write_a_line_of_its_own(issued, verify):
         (lambda pdf, year, result: rebuilt(pdf, [("year.json", year)] * 2), "2 attachments"),
         (lambda pdf, year, result: with_parts(pdf, year, b"{"), "result.json cannot be read"),
         (lambda pdf, year, result: with_parts(pdf, year, {}), "states no total"),
+        (lambda pdf, year, result: with_parts(pdf, year, result | {"figures": []}), "no figures"),
         (lambda pdf, year, result: with_parts(pdf, {}, result), "year.json cannot be calculated"),
         (lambda pdf, year, result: with_parts(pdf, year, result | {"programme": []}), "cannot be"),
     ],

@@ -90,7 +90,7 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
     click("Reopen the year")
     page.get_by_label("Why the year is reopened").fill("August was not idle.")
     page.get_by_role("button", name="Reopen the year").click()
-    expect(page.locator("main")).to_contain_text("File the revised report by")
+    expect(page.locator("main")).to_contain_text("The revised report is due on")
     page.goto(year + "entry/")
     august.fill("100")
     august.press("Enter")

@@ -27,7 +27,7 @@ class Activity(Occurrence):
     text = models.CharField()
 
     class Meta:
-        verbose_name = "sign-in, token or download"
+        verbose_name = "activity"
         verbose_name_plural = "activities"
         triggers = triggers.occurrence(facility="r.facility_id")
 

@@ -68,6 +68,12 @@ class Facility(Record):
         if saved and saved.process is not self.process:
             message = "A facility that has years cannot change between lead and zinc."
             yield Problem("source_category", message)
+        elif (
+            saved
+            and saved.source_category != self.source_category
+            and saved.years.filter(locked=True).exists()
+        ):
+            yield Problem("source_category", "A signed report states this. Reopen its year first.")
 
 
 class ReportingYear(Record):

@@ -10,6 +10,7 @@ from django.db import models
 from smeltledger.facilities import triggers
 from smeltledger.facilities.models import Facility, ReportingYear
 from smeltledger.methods import read_year_file
+from smeltledger.methods import yearfile as yf
 from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.result import Result
 from smeltledger.methods.revisions import Revision
@@ -25,6 +26,12 @@ STATES = {
     "signed": "Signed",
     "reopened": "Signed, then reopened",
 }
+
+
+class _Head(msgspec.Struct):
+    """The start of a year file, which is quick to read."""
+
+    facility: yf.Facility
 
 
 def _frozen_once_ready() -> list[pgtrigger.Trigger]:
@@ -110,6 +117,10 @@ class Report(Job):
         ):
             return bool(stored.summary.get("plan") != self.context)
         moved = stored and stored.calculated_at > self.created_at and stored.context != self.context
+        if self.revision != self.year.revision and self.signed:
+            # Its year's own records are locked, so only the facility's can have changed.
+            then = msgspec.json.decode(self.year_file, type=_Head).facility
+            return then != self.year.facility.entry() or bool(moved)
         return self.revision != self.year.revision or bool(moved)
 
     @property
@@ -120,7 +131,7 @@ class Report(Job):
         other_total = (
             now
             and stored
-            and stored.revision == self.revision
+            and stored.revision == self.year.revision
             and now["totals"]["co2e_t"] != self.co2e_t
         )
         return self.outdated or bool(other_total)

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 
 from smeltledger.emissions import past, results
 from smeltledger.facilities.models import Role
@@ -64,7 +65,9 @@ class Past(Page):
     tab = "audit"
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        form = MomentForm(request.GET or None)
+        form = MomentForm(
+            request.GET or None, initial={"at": f"{timezone.localtime():%Y-%m-%dT%H:%M}"}
+        )
         if form.is_valid():
             with form.refusals():
                 file = past.year_file_at(self.year, form.cleaned_data["at"])

@@ -17,6 +17,7 @@ from smeltledger.facilities.models import Facility, ReportingYear, Role, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.reports import sign_off
+from smeltledger.reports.downloads import Damaged
 from smeltledger.web import links
 
 _YEAR_TABS = {
@@ -51,7 +52,10 @@ class Page(View):
         if "facility_id" in route:
             needed = self.reads if request.method in ("GET", "HEAD", "OPTIONS") else self.writes
             self.scope = Scope(self.user, route.pop("facility_id"), route.pop("year", None), needed)
-        return super().dispatch(request, *args, **route)
+        try:
+            return super().dispatch(request, *args, **route)
+        except Damaged as error:
+            return render(request, "damaged.html", {"cause": str(error)}, status=409)
 
     @property
     def user(self) -> User:

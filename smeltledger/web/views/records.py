@@ -102,7 +102,10 @@ class Editor(Page):
             back=self.back(record),
             read_only=not role.covers(self.writes),
             may_archive=record and role.covers(self.archives) and not is_settings,
-            repeats=not record and issubclass(self.model, SetupRecord) and not is_settings,
+            repeats=not record
+            and issubclass(self.model, SetupRecord)
+            and not is_settings
+            and self.tab != "overview",
             document=next(
                 filter(None, (getattr(record, name, None) for name in form.uploads)), None
             ),

@@ -70,6 +70,7 @@ class Version(VersionPage):
             "annual": True,
             "result": report.calculated,
             "figures": results.Figures(report.calculated),
+            "findings": [(f, None) for f in report.calculated.findings if f.severity != "notice"],
             "revised": report.revised,
             "workbook": report.output(Output.Kind.WORKBOOK),
             "obstacles": [] if report.signature else sign_off.obstacles(report),
