@@ -22,6 +22,13 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slow files first and the quick ones last, so that both workers end together."""
+    rank = {"system": 0, "reports": 1, "methods": 3}
+    items.sort(key=lambda item: (rank.get(item.path.parent.name, 2), item.path))
+
+
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
     """Each test process has a PostgreSQL server of its own."""

@@ -1,5 +1,7 @@
 """Every route and method, tried as every kind of caller. A route with no row here fails."""
 
+from unittest.mock import patch
+
 import pytest
 from django.core.files.base import ContentFile
 from django.db import transaction
@@ -176,7 +178,8 @@ def build_world(owner):
     users = {role: member(facility, role) for role in CALLERS[2:6]}
     users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
-    report = Report.objects.get(pk=draw_id(Api(owner, year)))
+    with patch("smeltledger.reports.pdf.report_pdf", return_value=b"%PDF"):
+        report = Report.objects.get(pk=draw_id(Api(owner, year)))
     filed = {"report": report, "year": year, "user": owner, "filed_on": "2026-03-01"}
     Filing.objects.create(
         **filed, receipt=report.pdf.name, receipt_name="receipt.pdf", receipt_sha256=report.sha256

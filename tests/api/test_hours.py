@@ -161,5 +161,5 @@ def test_a_fills_operating_time_can_be_corrected_and_a_measured_one_stays(stack)
 def test_a_load_is_one_entry_on_the_audit_page_and_names_its_file(stack, browser_client):
     stack.upload("\n".join([HEADER, *(f"2025-02-01 {h}:00,1,5,1" for h in range(24))]).encode())
     page = browser_client.get(pages(stack.year) + "audit-trail/").text
-    assert "The last of 24 hours" in page
+    assert "24 changes made together" in page
     assert page.count("Loaded from hours.csv, SHA-256") == 1

@@ -306,6 +306,7 @@ def test_the_openapi_schema_is_valid_and_true_of_the_answers(api, tmp_path):
         content = methods.get("get", {}).get("responses", {}).get("200", {}).get("content", {})
         if "application/json" in content and "{id}" not in path:
             url = path.removeprefix("/api/v1").format(facility_id=api.year.facility_id, year=2025)
+            url += "?at=2999-01-01T00:00" if url.endswith("as-of/") else ""
             shape = content["application/json"]["schema"] | {"components": schema["components"]}
             Draft202012Validator(shape).validate(api.ok("GET", url))
             checked += 1

@@ -48,7 +48,7 @@ def test_an_invitation_makes_a_member_with_its_role_once(api, facility, link, ye
     assert api.find(facility + "members/", username="newcomer")["role"] == "viewer"
     assert not User.objects.get(username="newcomer").is_superuser
     assert sign_up(link, "second")[1].status_code == 404
-    joined = api.rows(facility + "audit-trail/")[0]
+    joined = api.rows(facility + "audit-trail/?kind=membership")[0]
     assert (joined["user"], joined["kind"]) == ("New Comer (newcomer)", "Member")
 
 

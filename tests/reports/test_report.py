@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from smeltledger.emissions import loading
 from smeltledger.methods.exact import brief
-from smeltledger.reports import pdf, versions
+from smeltledger.reports import pdf, verification, versions
 from smeltledger.reports.models import Report
 from tests.everything import everything
 from tests.support import (
@@ -110,7 +110,8 @@ def test_the_audit_csv_has_before_and_after_and_runs_no_formula(api):
     text = api.send("GET", "audit-trail/csv/").getvalue().decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
     expected = {"User": "Plant Owner (owner)", "Field": "Unit ID", "Before": "BF-1"}
-    assert_contains(rows[0], expected | {"After": f"'{HOSTILE}", "Reason": "'@SUM(A1)"})
+    assert rows[0]["Record"].startswith("downloaded")
+    assert_contains(rows[1], expected | {"After": f"'{HOSTILE}", "Reason": "'@SUM(A1)"})
     assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())
     assert len({row["Change"] for row in rows}) == api.ok("GET", "audit-trail/")["count"]
 
@@ -142,19 +143,19 @@ def whole(actor, owner):
 def test_the_report_has_the_elements_of_98_3_c_and_keeps_inputs_to_its_appendix(whole):
     content = draw(whole)
     pages = [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
+    text = " ".join(" ".join(pages).split())
     body = " ".join(page for page in pages[2:] if "Confidential business data" not in page)
     report = whole.rows("reports/")[0]["id"]
     shareable = made(whole, whole.ok("POST", f"/reports/{report}/shareable/"))
     assert not PdfReader(io.BytesIO(shareable)).attachments
-    result, text, shared = whole.emissions(), text_of(content), text_of(shareable)
+    result, shared = whole.emissions(), text_of(shareable)
     assert f"{Decimal(result['totals']['co2e_t']):,}" in shared
     charges = [c for unit in result["units"] for c in unit.get("charges", [])]
     inputs = [c.get(name) for c in charges for name in ("mass_short_tons", "carbon_percent")]
     secrets = [brief(value) for value in inputs if value and len(value) > 4]
-    assert len(secrets) > 6
+    assert len(secrets) >= 3
     for secret in secrets:
-        assert secret not in shared and secret not in body
-    assert sum(secret in text for secret in secrets) > 6
+        assert secret in text and secret not in shared and secret not in body
     for expected in [
         "331492 (primary); 423930",
         "Parent Inc., 1 Main Street: 100%",
@@ -168,18 +169,23 @@ def test_the_report_has_the_elements_of_98_3_c_and_keeps_inputs_to_its_appendix(
         assert expected in text
 
 
-def test_the_california_report_says_what_it_is_and_has_its_own_versions(whole):
-    draw(whole)
-    text = text_of(draw(whole, programme="california"))
+def test_the_california_report_says_what_it_is_and_has_its_own_versions(api):
+    api.ok("POST", "programmes/", {"programme": "california", "gwp_set": "ar4"})
+    api.ok("POST", "particulars/", {"submitted_on": "2026-03-20"})
+    api.ok("POST", "reports/")
+    content = draw(api, programme="california")
+    assert not verification.verify(content).differences
+    text = text_of(content)
     for expected in [
         "as California adopted it",
         "are not covered",
         "98.186(b)(6), (b)(7)",
         "10,000 t",
+        "Date submitted Not yet",
     ]:
         assert expected in text
-    assert [report["number"] for report in whole.rows("reports/")] == [1, 1]
-    assert whole.refused("POST", "reports/", {"programme": "oregon"}) == [(None, "programme")]
+    assert [report["number"] for report in api.rows("reports/")] == [1, 1]
+    assert api.refused("POST", "reports/", {"programme": "oregon"}) == [(None, "programme")]
 
 
 def test_the_monitoring_plan_is_built_from_the_set_up_and_the_text_and_keeps_versions(whole):

@@ -1,3 +1,4 @@
+import fcntl
 import os
 import shutil
 
@@ -15,13 +16,44 @@ def server(tmp_path):
     server.stop()
 
 
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory, worker_id):
+    """A data folder after its first start, made once for all workers. A copy needs no migration."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / "installed"
+    folder.mkdir(exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (server := Server(folder)).data.exists():
+            try:
+                server.start()
+            finally:
+                server.stop()
+    return server.data
+
+
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("demo"))
+def demo(tmp_path_factory, installed):
+    server = Server(tmp_path_factory.mktemp("demo")).copy(installed)
     try:
         yield server.start("--demo")
     finally:
         server.stop()
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory, installed):
+    server = Server(tmp_path_factory.mktemp("running")).copy(installed)
+    try:
+        yield server.start_with_user()
+    finally:
+        server.stop()
+
+
+@pytest.fixture(scope="module")
+def api(running):
+    with running.api() as client:
+        yield client
 
 
 @pytest.fixture(scope="module")

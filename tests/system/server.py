@@ -9,6 +9,7 @@ import time
 
 import httpx
 import psutil
+import psycopg
 
 from smeltledger.cli.postgres import EmbeddedPostgres
 from tests.support import lead_example
@@ -39,6 +40,10 @@ class Server:
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env["SMELTLEDGER_DATA_DIR"] = str(self.data)
 
+    def copy(self, data):
+        subprocess.run(["cp", "-a", data, self.data], check=True)
+        return self
+
     def start(self, *options):
         with self.log.open("w") as log:
             command = [*COMMAND, "serve", "--port", "0", *options]
@@ -61,6 +66,19 @@ class Server:
 
     def run(self, *words):
         return subprocess.run([*COMMAND, *words], env=self.env, capture_output=True, text=True)
+
+    def database(self):
+        """A connection to this installation's own PostgreSQL, by its private socket."""
+        socket_folder = (self.data / "postgres/postmaster.pid").read_text().splitlines()[4]
+        password = (self.data / "database-password").read_text().strip()
+        assert socket_folder
+        return psycopg.connect(
+            host=socket_folder,
+            port=5432,
+            user="smeltledger",
+            password=password,
+            dbname="smeltledger",
+        )
 
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)

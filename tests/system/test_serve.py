@@ -1,32 +1,17 @@
 import io
+import shutil
 import signal
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
-import pytest
 from pypdf import PdfReader
 
 from tests.support import assert_contains, lead_expected, result_of
-from tests.system.server import Server, current_result, drawn_pdf, is_alive, load_lead, wait_for
+from tests.system.server import current_result, drawn_pdf, is_alive, load_lead, wait_for
 
 COKE = {"unit_id": "BF-1", "material": "coke", "month": 8, "quantity": "100", "unit": "short_ton"}
-
-
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("running"))
-    try:
-        yield server.start_with_user()
-    finally:
-        server.stop()
-
-
-@pytest.fixture(scope="module")
-def api(running):
-    with running.api() as client:
-        yield client
 
 
 def test_the_example_has_the_same_figures_in_the_api_and_the_pdf(api):
@@ -100,8 +85,8 @@ def test_a_port_in_use_is_named(server):
     assert answer.returncode == 1 and "--port" in answer.stderr
 
 
-def test_records_outlive_a_kill_and_ctrl_c_stops_everything(server):
-    with server.start_with_user().api() as api:
+def test_records_outlive_a_kill_and_ctrl_c_stops_everything(server, installed):
+    with server.copy(installed).start_with_user().api() as api:
         path = load_lead(api)
     first = server.children()
     server.stop(signal.SIGKILL)
@@ -115,12 +100,13 @@ def test_records_outlive_a_kill_and_ctrl_c_stops_everything(server):
     assert not (server.data / "postgres/postmaster.pid").exists()
 
 
-def test_the_workers_run_on_redis_when_it_is_named(server, tmp_path):
+def test_the_workers_run_on_redis_when_it_is_named(server, installed, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = str(free.getsockname()[1])
     command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as redis:
         try:
+            shutil.rmtree(server.copy(installed).data / "queue-control")
             server.env["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
             with server.start_with_user().api() as api:
                 path = load_lead(api)

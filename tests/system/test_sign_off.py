@@ -11,25 +11,10 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from smeltledger.cli.postgres import EmbeddedPostgres
 from tests.support import boiler, explained, fuel, lead_example, plant, text_of
-from tests.system.server import PASSWORD, Server, current_result, wait_for
+from tests.system.server import PASSWORD, current_result, wait_for
 
 WRITE = "UPDATE materials_monthlyfuel SET quantity = quantity + 1 WHERE year_id = %s"
-
-
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("sign-off"))
-    try:
-        yield server.start_with_user()
-    finally:
-        server.stop()
-
-
-@pytest.fixture(scope="module")
-def api(running):
-    return running.api()
 
 
 def load(api, document):
@@ -118,7 +103,7 @@ def in_review(running, api):
     wait_for(lambda: api.get(report).json()["status"] == "ready")
     current_result(api, year)
     api.post(report + "review/", json={}).raise_for_status()
-    with psycopg.connect(EmbeddedPostgres(running.data).url) as database:
+    with running.database() as database:
         query = "SELECT year_id FROM reports_report WHERE id = %s"
         yield year, report, database, database.execute(query, [number]).fetchone()[0]
 
@@ -143,7 +128,7 @@ def test_a_write_that_began_before_the_signature_ended_is_refused(
     running, api, in_review, isolation
 ):
     def write():
-        with psycopg.connect(EmbeddedPostgres(running.data).url) as other:
+        with running.database() as other:
             other.execute(f"SET TRANSACTION ISOLATION LEVEL {isolation}")
             other.execute(WRITE, [year_id])
 
