@@ -90,8 +90,7 @@ class ReportDetailSerializer(ReportSerializer):
         fields = [*ReportSerializer.Meta.fields, "obstacles", "changes"]
 
     def get_obstacles(self, report: Report) -> list[str]:
-        drawn = report.status == Report.Status.READY and report.kind == Report.Kind.ANNUAL
-        return sign_off.obstacles(report) if drawn and not report.signature else []
+        return sign_off.obstacles(report) if report.is_drawn_annual and not report.signature else []
 
     def get_changes(self, report: Report) -> dict[str, Any] | None:
         return msgspec.to_builtins(report.revised) if report.revised else None

@@ -187,13 +187,20 @@ def store(facility_revision: int, outcomes: list[tuple[ReportingYear, dict[str, 
         older.update(**values)
 
 
+def context_of(year: ReportingYear, today: date | None = None) -> Context:
+    """What the year draws from the facility's other years."""
+    with one_moment():
+        neighbours = Neighbours(year.facility_id)
+        earlier = [each for each in _years_beside(year.pk) if each.year < year.year]
+        _walk(earlier, neighbours, today or timezone.localdate())
+        return neighbours.context(year)
+
+
 def export(year: ReportingYear, today: date | None = None) -> tuple[YearFile, Context]:
     """The year file as of now, with what it draws from the facility's other years."""
     today = today or timezone.localdate()
     with one_moment():
-        neighbours = Neighbours(year.facility_id)
-        _walk([each for each in _years_beside(year.pk) if each.year < year.year], neighbours, today)
-        context = neighbours.context(year)
+        context = context_of(year, today)
         return year_file(year.pk, today, context), context
 
 

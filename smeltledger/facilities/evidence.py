@@ -15,29 +15,43 @@ from smeltledger.methods import yearfile as yf
 MAX_BYTES = 20 * 2**20
 
 
+def sha256_of(file: "File[Any]") -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def accept(upload: "File[Any]", field: str) -> str:
+    """The SHA-256 of an upload that is of a size to keep."""
+    if not upload.size:
+        raise ValidationError({field: "This file is empty."})
+    if upload.size > MAX_BYTES:
+        raise ValidationError({field: f"A file can be at most {MAX_BYTES // 2**20} MB."})
+    return sha256_of(upload)
+
+
+def store(upload: "File[Any]", field: str, facility_id: int, sha256: str) -> str:
+    """Returns its path in the storage."""
+    try:
+        return default_storage.save(f"evidence/{facility_id}/{sha256}", upload)
+    except OSError as error:
+        message = f"The server could not store this file: {error.strerror}."
+        raise ValidationError({field: message}) from error
+
+
 def attach(actor: Actor, year: ReportingYear, upload: "File[Any]") -> Evidence:
     """The same file under the same name is kept once."""
-    if not upload.size:
-        raise ValidationError({"file": "This file is empty."})
-    if upload.size > MAX_BYTES:
-        raise ValidationError({"file": f"A file can be at most {MAX_BYTES // 2**20} MB."})
-    digest = hashlib.sha256()
-    for chunk in upload.chunks():
-        digest.update(chunk)
+    sha256 = accept(upload, "file")
     with writing_year(actor, year) as locked:
-        identity = {"year": locked, "name": upload.name, "sha256": digest.hexdigest()}
+        identity = {"year": locked, "name": upload.name, "sha256": sha256}
         document: Evidence = Evidence.objects.filter(**identity).first() or Evidence(**identity)
         try:
             records.validate(document)
         except ValidationError as error:
             raise ValidationError({"file": f"Rename the file. {error.messages[0]}"}) from None
         if not document.file:
-            path = f"evidence/{locked.facility_id}/{document.sha256}"
-            try:
-                document.file = default_storage.save(path, upload)
-            except OSError as error:
-                message = f"The server could not store this file: {error.strerror}."
-                raise ValidationError({"file": message}) from error
+            document.file = store(upload, "file", locked.facility_id, sha256)
             document.save()
     return document
 

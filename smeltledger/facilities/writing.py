@@ -60,13 +60,18 @@ def _tell_database(*values: object) -> None:
         cursor.execute(f"SELECT {calls}", [str(value) for value in values])
 
 
+def check_text(field: str, text: str, length: int) -> None:
+    """For a user's words that go into no record, and so pass no model's validation."""
+    if message := text_problem(text):
+        raise ValidationError({field: message})
+    if len(text) > length:
+        raise ValidationError({field: f"Use at most {length} characters."})
+
+
 @contextmanager
 def acting(actor: Actor) -> Iterator[None]:
     """One transaction, whose changes the history puts down to `actor`. It checks no rights."""
-    if message := text_problem(actor.reason):
-        raise ValidationError({"reason": message})
-    if len(actor.reason) > NOTE_LENGTH:
-        raise ValidationError({"reason": f"Use at most {NOTE_LENGTH} characters."})
+    check_text("reason", actor.reason, NOTE_LENGTH)
     outer: Actor | None = getattr(connection, "smeltledger_actor", None)
     try:
         with transaction.atomic():

@@ -328,6 +328,5 @@ def against_last_year(file: YearFile, result: Result, comparable: bool) -> YearO
         change = Decimal(result.totals.co2e_t) - last.co2e_t
         difference = plain(change)
         if last.co2e_t:
-            size = round_half_up(abs(Fraction(change)) * 100 / Fraction(last.co2e_t), 1)
-            percent = plain(-size if change < 0 and size else size)
+            percent = plain(round_half_up(Fraction(change) * 100 / Fraction(last.co2e_t), 1))
     return YearOnYear(last.year, plain(last.co2e_t), last.complete, difference, percent)

@@ -12,12 +12,10 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from smeltledger.emissions import hours, hours_csv
-from smeltledger.emissions.results import export
+from smeltledger.emissions.results import checked_results, export
 from smeltledger.emissions.snapshot import one_moment
 from smeltledger.facilities.models import Evidence, ReportingYear, Unit
-from smeltledger.methods import calculate
-from smeltledger.methods.file_validation import year_file_problems
-from smeltledger.methods.reading import YearFileError
+from smeltledger.methods.programmes import FEDERAL
 from smeltledger.reports import audit, jobs
 from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
 from smeltledger.reports.models import Filing, Output, Report
@@ -59,10 +57,9 @@ class _Archive:
 
     def records(self, year: ReportingYear) -> None:
         file = export(year)[0]
-        if problems := year_file_problems(file):
-            raise YearFileError(problems)
+        result = checked_results(file)[FEDERAL]
         self.add("records/year.json", [as_json(file)])
-        self.add("records/result.json", [as_json(calculate(file))])
+        self.add("records/result.json", [as_json(result)])
         for unit in Unit.objects.filter(year=year):
             if held := hours.of_unit(unit):
                 lines = csv_lines(hours_csv.rows(held, year.year))

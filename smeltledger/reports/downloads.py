@@ -12,11 +12,12 @@ from smeltledger.emissions import hours, hours_csv
 from smeltledger.emissions.results import export
 from smeltledger.facilities import activity
 from smeltledger.facilities.access import Scope
+from smeltledger.facilities.evidence import sha256_of
 from smeltledger.facilities.models import Evidence, Facility, ReportingYear, Unit
 from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.yearfile import YearFile
-from smeltledger.reports import audit, jobs
+from smeltledger.reports import audit
 from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
 from smeltledger.reports.models import Filing, Job, Output, Report
@@ -54,7 +55,7 @@ def _attachment(
 def _stored(file: FieldFile, sha256: str, content_type: str) -> FileResponse:
     if not file or not file.storage.exists(file.name or ""):
         raise Http404("This file is not on this server.")
-    if jobs.sha256_of(file.open("rb")) != sha256:
+    if sha256_of(file.open("rb")) != sha256:
         file.close()
         raise Damaged(
             "The server's copy of this file no longer has its checksum. Restore it from a backup."

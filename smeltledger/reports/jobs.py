@@ -1,6 +1,5 @@
 """Running a long job once, saying how far it is, and saying why it failed."""
 
-import hashlib
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from django.core.files import File
 from django.db import connection
 from django.db.models.fields.files import FieldFile
 
+from smeltledger.facilities.evidence import sha256_of
 from smeltledger.facilities.writing import queue_on_commit
 from smeltledger.methods import YearFileError
 from smeltledger.reports.models import Job, Output, Report
@@ -41,13 +41,6 @@ def retry(job: J) -> None:
 def tell(job: Job, progress: str) -> None:
     job.progress = progress
     job.save(update_fields=["progress"])
-
-
-def sha256_of(file: "File[Any]") -> str:
-    digest = hashlib.sha256()
-    for chunk in file.chunks():
-        digest.update(chunk)
-    return digest.hexdigest()
 
 
 def keep(job: Job, field: FieldFile, path: str, content: IO[bytes]) -> None:

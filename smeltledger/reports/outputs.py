@@ -31,7 +31,7 @@ def output_for(user: User, output_id: int) -> Output:
 def of_version(actor: Actor, report: Report, kind: str) -> Output:
     """Made once, and kept. A viewer may ask, since it adds nothing to what a viewer can read."""
     access.require(actor.user, report.year.facility_id, Role.VIEWER)
-    if report.kind != Report.Kind.ANNUAL or report.status != Report.Status.READY:
+    if not report.is_drawn_annual:
         raise ValidationError("This is made only of an annual report that has been drawn.")
     output, created = version_output(report, kind, str(actor.user))
     if created:
@@ -44,7 +44,7 @@ def version_output(report: Report, kind: str, requested_by: str) -> tuple[Output
     return Output.objects.get_or_create(
         report=report,
         kind=kind,
-        of_signed=report.signature is not None and kind != Output.Kind.WORKBOOK,
+        of_signed=report.is_of_signed(kind),
         defaults={**where, "requested_by": requested_by},
     )
 

@@ -7,18 +7,16 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
-from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from smeltledger.emissions import results
 from smeltledger.facilities import access, activity, evidence
 from smeltledger.facilities.models import ReportingYear, Role
-from smeltledger.facilities.writing import Actor, writing_year
+from smeltledger.facilities.writing import Actor, check_text, writing_year
 from smeltledger.methods.fingerprint import calculator_version
 from smeltledger.methods.programmes import FEDERAL
-from smeltledger.methods.validation import text_problem
 from smeltledger.methods.yearfile import NAME_LENGTH, NOTE_LENGTH
-from smeltledger.reports import jobs, outputs
+from smeltledger.reports import outputs
 from smeltledger.reports.models import Filing, Output, Report, Step
 from smeltledger.reports.versions import reports_of
 
@@ -35,10 +33,7 @@ _ALREADY = {
 def _check_text(field: str, text: str, length: int, needed: str = "") -> str:
     if needed and not text.strip():
         raise ValidationError({field: needed})
-    if len(text) > length:
-        raise ValidationError({field: f"Use at most {length} characters."})
-    if message := text_problem(text):
-        raise ValidationError({field: message})
+    check_text(field, text, length)
     return text.strip()
 
 
@@ -47,7 +42,7 @@ def _at(actor: Actor, report: Report, role: Role, *states: str) -> Iterator[Repo
     """The version as it is now, with its year's row locked against every write."""
     with writing_year(actor, report.year, role, even_locked=True) as year:
         current = year.reports.get(pk=report.pk)
-        if current.kind != Report.Kind.ANNUAL or current.status != Report.Status.READY:
+        if not current.is_drawn_annual:
             raise ValidationError("Only an annual report that has been drawn is signed off.")
         if current.state not in states:
             raise ValidationError(_ALREADY[current.state])
@@ -61,7 +56,7 @@ def _by(actor: Actor, report: Report) -> dict[str, Any]:
 
 def _out_of_date(report: Report) -> Iterator[str]:
     year = ReportingYear.objects.get(pk=report.year_id)
-    if report.revision != year.revision or report.context != results.export(year)[1].fingerprint():
+    if report.revision != year.revision or report.context != results.context_of(year).fingerprint():
         yield "The records have changed since this version was drawn. Create a new version."
     elif report.calculated.calculator_version != calculator_version():
         yield "Smelt Ledger has been upgraded since this version was drawn. Create a new version."
@@ -147,15 +142,9 @@ def _check_day(field: str, day: date, year: ReportingYear) -> date:
 
 
 def _stored(part: str, upload: "File[Any]", year: ReportingYear) -> dict[str, str]:
-    if not upload.size or upload.size > evidence.MAX_BYTES:
-        limit = evidence.MAX_BYTES // 2**20
-        raise ValidationError({part: f"A file cannot be empty, or over {limit} MB."})
-    name, sha256 = _check_text(part, upload.name or part, NAME_LENGTH), jobs.sha256_of(upload)
-    try:
-        path = default_storage.save(f"evidence/{year.facility_id}/{sha256}", upload)
-    except OSError as error:
-        message = f"The server could not store this file: {error.strerror}."
-        raise ValidationError({part: message}) from error
+    sha256 = evidence.accept(upload, part)
+    name = _check_text(part, upload.name or part, NAME_LENGTH)
+    path = evidence.store(upload, part, year.facility_id, sha256)
     return {part: path, f"{part}_name": name, f"{part}_sha256": sha256}
 
 

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 
 from smeltledger.emissions.results import export, plan_fingerprint
 from smeltledger.facilities import access, activity
+from smeltledger.facilities.evidence import sha256_of
 from smeltledger.facilities.models import ReportingYear, Role, User
 from smeltledger.facilities.writing import Actor, writing_year
 from smeltledger.methods import calculate
@@ -44,7 +45,7 @@ class Identified(NamedTuple):
 
 def identify(user: User, upload: "File[Any]") -> Identified:
     """By its checksum alone. The file is neither parsed nor kept."""
-    sha256 = jobs.sha256_of(upload)
+    sha256 = sha256_of(upload)
     wanted = {"sha256": sha256, "status": Job.Status.READY}
     if output := outputs.open_to(user).filter(**wanted).exclude(report=None).first():
         unsigned = output.kind == Output.Kind.SHAREABLE and not output.of_signed

@@ -23,6 +23,7 @@ from smeltledger.facilities.models import (
 from smeltledger.materials.models import BlendComponent, CarbonResult, FuelSample, Material
 from smeltledger.materials.series import FUEL_USE, SERIES, Series
 from smeltledger.methods.result import Place
+from smeltledger.reports.models import Job, Report
 
 _KEYS = {model: key for key, model in KINDS.items()}
 _SERIES = {series.record: series for series in SERIES.values()}
@@ -57,6 +58,10 @@ def record_url(year: ReportingYear, record: SetupRecord) -> str:
 def new_record_url(year: ReportingYear, model: type[SetupRecord], /, **initial: Any) -> str:
     values = {name: getattr(value, "pk", value) for name, value in initial.items()}
     return year_url(f"{_KEYS[model]}-new", year, **values)
+
+
+def job_url(job: Job) -> str:
+    return reverse("report" if isinstance(job, Report) else "output", args=[job.pk])
 
 
 def cell_id(series: Series, line: Line | Unit, month: int) -> str:

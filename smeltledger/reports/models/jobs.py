@@ -124,6 +124,10 @@ class Report(Job):
         return self.revision != self.year.revision or bool(moved)
 
     @property
+    def is_drawn_annual(self) -> bool:
+        return self.kind == self.Kind.ANNUAL and self.status == self.Status.READY
+
+    @cached_property
     def drifted(self) -> bool:
         """Outdated, or the same records now give another total, as after an upgrade."""
         stored = getattr(self.year, "stored_result", None)
@@ -188,9 +192,12 @@ class Report(Job):
     def filing(self) -> "Filing | None":
         return next(reversed(self.filings.all()), None)
 
+    def is_of_signed(self, kind: str) -> bool:
+        """Signing calls for new PDFs. The workbook is the same before and after."""
+        return self.signature is not None and kind != Output.Kind.WORKBOOK
+
     def output(self, kind: str) -> "Output | None":
-        """One that was made of the draft does not stand for the signed version."""
-        signed = self.signature is not None and kind != Output.Kind.WORKBOOK
+        signed = self.is_of_signed(kind)
         wanted = (o for o in self.outputs.all() if (o.kind, o.of_signed) == (kind, signed))
         return next(wanted, None)
 

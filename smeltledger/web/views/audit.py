@@ -14,9 +14,9 @@ from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.revisions import changed_inputs
 from smeltledger.reports import audit, contents, downloads, outputs
 from smeltledger.reports.audit_filter import TrailFilter
+from smeltledger.web.links import job_url
 from smeltledger.web.report_forms import MomentForm
 from smeltledger.web.views.base import Page
-from smeltledger.web.views.reports import job_url
 
 
 def _up(request: HttpRequest) -> str:

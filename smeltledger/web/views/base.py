@@ -17,7 +17,7 @@ from smeltledger.facilities.models import Facility, ReportingYear, Role, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.reports import sign_off
-from smeltledger.reports.downloads import Damaged
+from smeltledger.reports.downloads import Damaged, NotReady
 from smeltledger.web import links
 
 _YEAR_TABS = {
@@ -54,6 +54,8 @@ class Page(View):
             self.scope = Scope(self.user, route.pop("facility_id"), route.pop("year", None), needed)
         try:
             return super().dispatch(request, *args, **route)
+        except NotReady as waiting:
+            return self.go(links.job_url(waiting.job))
         except Damaged as error:
             return render(request, "damaged.html", {"cause": str(error)}, status=409)
 

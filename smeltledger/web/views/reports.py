@@ -14,12 +14,9 @@ from smeltledger.facilities.models import ProgrammeChoice, Role
 from smeltledger.methods.revisions import changed_inputs
 from smeltledger.reports import downloads, jobs, outputs, sign_off, versions
 from smeltledger.reports.models import Job, Output, Report
+from smeltledger.web.links import job_url
 from smeltledger.web.report_forms import CheckReportForm
 from smeltledger.web.views.base import Page
-
-
-def job_url(job: Job) -> str:
-    return reverse("report" if isinstance(job, Report) else "output", args=[job.pk])
 
 
 class Reports(Page):
@@ -55,10 +52,7 @@ class VersionPage(Page):
     def dispatch(self, request: HttpRequest, *args: Any, **route: Any) -> HttpResponseBase:
         self.report = versions.report_for(self.user, route.pop("id"))
         year = self.report.year
-        try:
-            return super().dispatch(request, facility_id=year.facility_id, year=year.year, **route)
-        except downloads.NotReady as waiting:
-            return self.go(job_url(waiting.job))
+        return super().dispatch(request, facility_id=year.facility_id, year=year.year, **route)
 
 
 class Version(VersionPage):
@@ -85,8 +79,9 @@ class Version(VersionPage):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         report = self.report
-        drawn = report.status == Job.Status.READY and report.kind == Report.Kind.ANNUAL
-        context: dict[str, Any] = {"since": None} | (self._annual() if drawn else {})
+        context: dict[str, Any] = {"since": None} | (
+            self._annual() if report.is_drawn_annual else {}
+        )
         waiting = report.current.status == Job.Status.PENDING
         waiting |= sign_off.RECALCULATING in (context.get("obstacles") or ())
         return self.show(report=report, waiting=waiting, **context)
@@ -156,10 +151,7 @@ class OneOutput(Page):
 
 class OutputFile(Page):
     def get(self, request: HttpRequest, id: int) -> HttpResponseBase:
-        try:
-            return downloads.output(self.actor, outputs.output_for(self.user, id))
-        except downloads.NotReady as waiting:
-            return self.go(job_url(waiting.job))
+        return downloads.output(self.actor, outputs.output_for(self.user, id))
 
 
 class CheckReport(Page):

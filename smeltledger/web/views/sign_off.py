@@ -14,8 +14,9 @@ from smeltledger.methods.exact import grouped
 from smeltledger.reports import sign_off
 from smeltledger.web import links, report_forms
 from smeltledger.web.forms import Form
+from smeltledger.web.links import job_url
 from smeltledger.web.views.base import Page
-from smeltledger.web.views.reports import VersionPage, job_url
+from smeltledger.web.views.reports import VersionPage
 
 
 class _Act(VersionPage):
