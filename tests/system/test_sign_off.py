@@ -53,6 +53,12 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
     expect(page.locator("#to-do")).to_contain_text("No errors or open warnings")
 
     send_a_version(1)
+    click("Return with a comment")
+    page.get_by_label("What must change").fill("Look at March again.")
+    click("Return it")
+    expect(page.locator("#sign-off")).to_contain_text("Look at March again.")
+    click("Send for review")
+    page.get_by_role("button", name="Send for review").click()
     page.get_by_role("link", name="Sign", exact=True).click()
     for password in ("wrong", PASSWORD):
         page.get_by_label("Your password").fill(password)
@@ -68,6 +74,10 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
     assert download("receipt.pdf") == b"received"
 
     version = page.url
+    click("Open the filing sheet")
+    page.get_by_role("row", name="Process CO₂, Equation R-1").first.get_by_role("button").click()
+    expect(page.locator("#copied")).to_contain_text("Copied")
+    assert page.evaluate("navigator.clipboard.readText()") == "11583.7"
     page.goto(year + "entry/")
     august = page.get_by_label("coke in BF-1, August")
     expect(august).not_to_be_editable()
