@@ -201,3 +201,12 @@ def sql(statement):
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
         cursor.execute(statement)
+
+
+def burn(*line, year=2025, size="50", kind="boiler", **more):
+    unit = boiler(fuel(*line, **more), max_heat_input_mmbtu_hr=size, kind=kind)
+    return result_of(plant(unit, year=year))
+
+
+def first_fuel(result):
+    return result["units"][0]["fuels"][0]
