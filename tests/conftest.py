@@ -2,8 +2,7 @@ import environ
 import pytest
 from django.conf import settings
 from django.test import Client
-from hypothesis import HealthCheck
-from hypothesis import settings as hypothesis_settings
+from hypothesis import HealthCheck, settings as hypothesis_settings
 
 from smeltledger.cli.installation import prepare_folder
 from smeltledger.cli.postgres import EmbeddedPostgres

@@ -16,7 +16,9 @@ from smeltledger.facilities.writing import Actor
 from smeltledger.materials.models import Charge
 from smeltledger.reports.models import Filing, Report
 from tests.everything import everything
+from tests.quality import access as quality_access
 from tests.support import Api, draw_id, member, plant, year_file
+from tests.toxics import access as toxics_access
 
 pytestmark = pytest.mark.django_db
 
@@ -48,6 +50,8 @@ SIGN_OFF = {
 }
 
 ROUTES = {
+    **quality_access.ROUTES,
+    **toxics_access.ROUTES,
     **{prefix + name: row for name, row in REPORTING.items() for prefix in ("", "api:")},
     **{name: {"GET": least, "POST": least} for name, least in SIGN_OFF.items()},
     **{f"api:{name}": {"POST": least} for name, least in SIGN_OFF.items()},
@@ -184,7 +188,8 @@ def build_world(owner):
     Filing.objects.create(
         **filed, receipt=report.pdf.name, receipt_name="receipt.pdf", receipt_sha256=report.sha256
     )
-    ids = {kind: model.objects.first().pk for kind, model in KINDS.items()} | {
+    ids = toxics_access.prepare(actor, year) | quality_access.prepare(actor, year)
+    ids |= {kind: model.objects.first().pk for kind, model in KINDS.items()} | {
         "member": facility.memberships.get(role="viewer").pk,
         "invitation": invitation.pk,
         "document": evidence.attach(actor, year, ContentFile(b"x", "x.txt")).pk,
@@ -210,7 +215,8 @@ def attempt(name, method, user, ids, arguments):
             client.force_login(user)
     ids = ids | {"token": token.pk if user else 1}
     noun = name.removeprefix("api:")
-    arguments = arguments | {"id": next((ids[key] for key in ids if noun.startswith(key)), None)}
+    named = max((key for key in ids if noun.startswith(key)), key=len, default=None)
+    arguments = arguments | {"id": ids.get(named)}
     wanted = dict(routes())[name].pattern.converters
     url = reverse(name, kwargs={key: arguments[key] for key in wanted})
     if name == "api:past":

@@ -16,8 +16,7 @@ from smeltledger.api.base import Endpoint
 from smeltledger.api.parsing import Number, Strict
 from smeltledger.emissions import hours, hours_csv
 from smeltledger.facilities.models import Unit
-from smeltledger.methods import clock, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.reports import downloads
 
 

@@ -3,6 +3,9 @@ from django.urls import URLPattern, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 from smeltledger.api import audit, cems, facilities, filing, outputs, records, reports, serializers
+from smeltledger.api.imports import urls as imports_urls
+from smeltledger.api.quality import urls as quality_urls
+from smeltledger.api.toxics import urls as toxics_urls
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.materials import series
 
@@ -84,3 +87,6 @@ for _key, _model in KINDS.items():
         path(f"{YEAR}{_key}/", _list.as_view(), name=_key),
         path(f"{YEAR}{_key}/<int:id>/", _detail.as_view(), name=f"{_key}-detail"),
     ]
+urlpatterns += imports_urls.urlpatterns
+urlpatterns += quality_urls.urlpatterns
+urlpatterns += toxics_urls.urlpatterns

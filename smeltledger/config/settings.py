@@ -32,7 +32,10 @@ INSTALLED_APPS = [
     "rest_framework",
     "smeltledger.facilities",
     "smeltledger.materials",
+    "smeltledger.quality",
+    "smeltledger.toxics",
     "smeltledger.emissions",
+    "smeltledger.imports",
     "smeltledger.reports",
     "smeltledger.web",
 ]
@@ -99,6 +102,14 @@ USE_I18N = False
 USE_TZ = True
 TIME_ZONE = env.str("SMELTLEDGER_TIME_ZONE", default="") or get_localzone_name() or "UTC"
 
+MAIL_CONFIGURED = bool(env.str("SMELTLEDGER_EMAIL_URL", default=""))
+if MAIL_CONFIGURED:
+    vars().update(env.email_url("SMELTLEDGER_EMAIL_URL"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("SMELTLEDGER_EMAIL_FROM", default="Smelt Ledger <ledger@localhost>")
+PUBLIC_URL = env.str("SMELTLEDGER_URL", default="").rstrip("/")
+"""Where people reach this installation, for links in mail."""
+
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
@@ -130,8 +141,8 @@ CELERY_TASK_ROUTES = {task: {"queue": "reports"} for task in ("reports.render", 
 SWEEP_SECONDS = 10
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
-    for task in ("emissions.sweep", "reports.sweep")
-}
+    for task in ("emissions.sweep", "toxics.sweep", "reports.sweep")
+} | {"reminders": {"task": "emissions.remind", "schedule": 3600, "options": {"expires": 3600}}}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["smeltledger.api.authentication.BearerAuthentication"],

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from smeltledger.demo import histories, plants
+from smeltledger.demo.toxics import with_inventory
 from smeltledger.emissions import loading
 from smeltledger.facilities import evidence, records
 from smeltledger.facilities.members import DEMO_USERNAME
@@ -27,7 +28,10 @@ def _attach_certificates(user: User, facility: Facility) -> None:
 def _load(user: User) -> None:
     today = timezone.localdate()
     for plant in plants.PLANTS:
-        first, *later = (histories.year_file(plant, today.year - back, today) for back in (2, 1, 0))
+        first, *later = (
+            with_inventory(histories.year_file(plant, today.year - back, today))
+            for back in (2, 1, 0)
+        )
         year = loading.load_facility(Actor(user, "demo"), first)
         for file in later:
             loading.load_year(Actor(user, "demo"), year.facility, file)

@@ -4,8 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from smeltledger.methods import tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.measures import MEASURES, RULE_MEASURE
 
 

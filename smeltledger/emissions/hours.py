@@ -14,8 +14,7 @@ from smeltledger.emissions.models import CemsHour, CemsSetup
 from smeltledger.facilities.models import Particulars, ReportingYear, Unit
 from smeltledger.facilities.monthly import RowProblem, RowsRefused
 from smeltledger.facilities.writing import Actor, writing_year
-from smeltledger.methods import clock, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.file_validation import MAX_PROBLEMS, hours_problems
 from smeltledger.methods.periods import months_ended, overlap

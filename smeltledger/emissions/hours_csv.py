@@ -10,8 +10,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from smeltledger.methods import clock, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.methods.exact import parse_number, plain
 from smeltledger.methods.file_validation import hours_problems
 from smeltledger.methods.periods import join_words

@@ -10,7 +10,7 @@ from smeltledger.emissions import exporting, hours
 from smeltledger.emissions.carry_forward import setup_only
 from smeltledger.emissions.models import CemsQuarter, CemsSetup
 from smeltledger.emissions.neighbours import Context
-from smeltledger.facilities import evidence, records
+from smeltledger.facilities import records
 from smeltledger.facilities.models import (
     EarlierTotal,
     Explanation,
@@ -29,7 +29,7 @@ from smeltledger.facilities.models import (
     Tier4Answers,
     Unit,
 )
-from smeltledger.facilities.models.base import FIELD_OF_YEAR_FILE
+from smeltledger.facilities.parts import store_part
 from smeltledger.facilities.writing import Actor, acting, queue_recomputation, writing_facility
 from smeltledger.materials import series
 from smeltledger.materials.models import (
@@ -42,10 +42,10 @@ from smeltledger.materials.models import (
     Sorbent,
 )
 from smeltledger.materials.models.fuels import AFTER, BEFORE
-from smeltledger.methods import YearFileError, tables
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import YearFileError, tables, yearfile as yf
 from smeltledger.methods.file_validation import year_file_problems
 from smeltledger.methods.process import process_of
+from smeltledger.toxics import transfer as toxics
 
 S = TypeVar("S", bound=SetupRecord)
 
@@ -59,14 +59,7 @@ class _Loader:
         self.materials: dict[str, Material] = {}
 
     def _store(self, model: type[S], part: yf.Part, **given: Any) -> S:
-        """The reverse of `Record.as_part`."""
-        for name in part.__struct_fields__:
-            field, value = FIELD_OF_YEAR_FILE.get(name, name), getattr(part, name)
-            if field in model.editable and field not in given and value is not None:
-                is_document = isinstance(value, yf.Document)
-                given[field] = evidence.refer_to(self.year, value) if is_document else value
-        record: S = model.objects.create(year=self.year, **given)
-        return record
+        return store_part(self.year, model, part, **given)
 
     def _months(self, kind: series.Series, line: Line | Unit, months: Sequence[yf.Month]) -> None:
         model: Any = kind.entry_model
@@ -148,6 +141,8 @@ class _Loader:
                 self._store(CarbonResult, result, material=material, unit=unit)
         for each in file.units:
             self._unit_records(each)
+        if file.air_toxics:
+            toxics.load(self.year, file.air_toxics)
 
 
 def _check_year(year: int) -> None:
@@ -191,6 +186,7 @@ def create_year(
     _check_year(year)
     if copy_setup and (source := nearest_year(facility, year)):
         file = setup_only(exporting.year_file(source.pk, timezone.localdate(), Context()), year)
+        file.air_toxics = toxics.carried(source, year)
     else:
         file = yf.YearFile(format=yf.FORMAT, facility=facility.entry(), year=year)
     return load_year(actor, facility, file)

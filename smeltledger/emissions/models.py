@@ -12,8 +12,7 @@ from smeltledger.facilities.models.base import (
     optional_date,
     optional_number,
 )
-from smeltledger.methods import terms, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, validation, yearfile as yf
 from smeltledger.methods.periods import QUARTERS
 from smeltledger.methods.validation import Problem
 

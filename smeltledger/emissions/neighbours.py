@@ -9,8 +9,7 @@ import msgspec
 
 from smeltledger.facilities.models import EarlierTotal, InstrumentEvent, ReportingYear
 from smeltledger.materials.models import FuelSample, FuelUse
-from smeltledger.methods import terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, yearfile as yf
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.worksheet import ref
 

@@ -2,8 +2,14 @@
 
 from typing import Literal
 
-from smeltledger.methods import obligation, production, subpart_a, subpart_gg, tables
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import (
+    obligation,
+    production,
+    subpart_a,
+    subpart_gg,
+    tables,
+    yearfile as yf,
+)
 from smeltledger.methods.carbon import carbon_content
 from smeltledger.methods.checks import general, setup
 from smeltledger.methods.checks.double_counting import check_double_counting
@@ -16,6 +22,7 @@ from smeltledger.methods.mass_balance import facility_process_co2
 from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.result import Finding, MonthResult, Result
+from smeltledger.methods.toxics.inventory import inventory
 from smeltledger.methods.units import UnitYear, unit_result, unit_years
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
 
@@ -138,4 +145,5 @@ def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
         findings=_findings(sheet),
         rule_values=sorted(sheet.rule_values.values(), key=lambda value: value.citation),
         figures=sheet.figures,
+        air_toxics=inventory(year) if year.air_toxics else None,
     )

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smeltledger.methods import terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, yearfile as yf
 from smeltledger.methods.exact import plain, total
 from smeltledger.methods.result import MaterialResult, Place
 from smeltledger.methods.worksheet import Term, Worksheet, entered, ref, text_of

@@ -7,8 +7,7 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from smeltledger.methods import biogenic, subpart_c, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import biogenic, subpart_c, terms, yearfile as yf
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.checks import monitoring
 from smeltledger.methods.clock import hours_of

@@ -5,8 +5,7 @@ from decimal import Decimal, localcontext
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from smeltledger.methods import subpart_c, tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import subpart_c, tables, terms, yearfile as yf
 from smeltledger.methods.clock import hour_number, hours_of, starts, written_hour
 from smeltledger.methods.exact import EXACT
 from smeltledger.methods.periods import QUARTERS, months_of_quarter, overlap

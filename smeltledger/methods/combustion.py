@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smeltledger.methods import biogenic, fuel_samples, subpart_c, tier3
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import biogenic, fuel_samples, subpart_c, tier3, yearfile as yf
 from smeltledger.methods.checks.tiers import check_tier
 from smeltledger.methods.exact import total
 from smeltledger.methods.firing import Firing, firings

@@ -1,46 +1,21 @@
 """A whole year file: each record's own checks, repeats, and references, each with its path."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
-from smeltledger.methods import validation as rules
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import paths, validation as rules, yearfile as yf
 from smeltledger.methods.clock import hour_number
 from smeltledger.methods.exact import number_problem
 from smeltledger.methods.measures import HOURS
 from smeltledger.methods.periods import MONTHS, overlap
 from smeltledger.methods.process import process_of
+from smeltledger.methods.toxics.validation import file_problems as toxics_problems
 from smeltledger.methods.validation import Problem, Problems
 
-T = TypeVar("T")
 MAX_PROBLEMS = 100
 _CODES = (".id", ".product", ".sorbent", ".fuel_name")
-
-
-def _at(path: str, problems: Iterable[Problem]) -> Problems:
-    for field, message in problems:
-        yield Problem(f"{path}.{field}", message)
-
-
-def _each(
-    path: str,
-    items: Sequence[T],
-    check: Callable[[T], Iterable[Problem]],
-    unique: str = "",
-    key: Callable[[T], Hashable] | None = None,
-) -> Problems:
-    """Check each item, and that none repeats the field `unique` in any letter case, or `key`."""
-    seen = set()
-    for index, item in enumerate(items):
-        yield from _at(f"{path}[{index}]", check(item))
-        if unique and (identity := key(item) if key else str(getattr(item, unique)).lower()):
-            if identity in seen:
-                yield Problem(
-                    f"{path}[{index}].{unique}", f"Duplicate: this {unique} is given twice."
-                )
-            seen.add(identity)
 
 
 def _value_problems(value: object, path: str) -> Problems:
@@ -89,7 +64,7 @@ class _File:
     def _months(
         self, path: str, entries: list[yf.Month], measure: str, span: range = MONTHS
     ) -> Problems:
-        return _each(
+        return paths.each(
             path, entries, lambda e: rules.check_month(e, measure, self.year, span), "month"
         )
 
@@ -109,19 +84,19 @@ class _File:
         if any(o.key.lower() == use.key.lower() and overlap(o.span, use.span) for o in earlier):
             yield Problem("fuel", "Duplicate: this fuel is given twice for the same months.")
         yield from self._months("months", use.months, use.unit, use.span)
-        yield from _each(
+        yield from paths.each(
             "components", use.components, lambda c: rules.check_component(c, use, self.year), "fuel"
         )
-        yield from _each(
+        yield from paths.each(
             "samples", use.samples, lambda s: rules.check_analysis(s, use.unit), "sample_id"
         )
         for side in ("sample_before", "sample_after"):
             if analysis := getattr(use, side):
-                yield from _at(side, rules.check_analysis(analysis, use.unit))
+                yield from paths.at(side, rules.check_analysis(analysis, use.unit))
 
     def _cems(self, cems: yf.Cems, unit_kind: str) -> Problems:
         yield from rules.check_cems(cems, unit_kind, self.year)
-        yield from _each(
+        yield from paths.each(
             "quarters", cems.quarters, lambda q: rules.check_quarter(q, self.year), "quarter"
         )
         for index, (field, message) in hours_problems(cems.hours, self.year):
@@ -129,12 +104,12 @@ class _File:
 
     def unit(self, unit: yf.Unit) -> Problems:
         yield from rules.check_unit(unit, self.process, self.file.stack_of(unit))
-        yield from _each("charges", unit.charges, self._charge, "material")
-        yield from _each("fuels", unit.fuels, lambda use: self._fuel(unit, use))
-        yield from _each(
+        yield from paths.each("charges", unit.charges, self._charge, "material")
+        yield from paths.each("fuels", unit.fuels, lambda use: self._fuel(unit, use))
+        yield from paths.each(
             "sorbents", unit.sorbents, lambda s: self._line(s, rules.check_sorbent), "sorbent"
         )
-        yield from _each(
+        yield from paths.each(
             "production",
             unit.production,
             lambda p: self._line(p, rules.check_production),
@@ -142,7 +117,7 @@ class _File:
         )
         yield from self._months("operating_hours", unit.operating_hours, HOURS)
         if unit.cems:
-            yield from _at("cems", self._cems(unit.cems, unit.kind))
+            yield from paths.at("cems", self._cems(unit.cems, unit.kind))
 
     def _carbon_result(self, result: yf.CarbonResult) -> Problems:
         yield from rules.check_carbon_result(result)
@@ -151,7 +126,7 @@ class _File:
 
     def material(self, material: yf.Material) -> Problems:
         yield from rules.check_material(material, self.process)
-        yield from _each(
+        yield from paths.each(
             "carbon_results",
             material.carbon_results,
             self._carbon_result,
@@ -162,19 +137,21 @@ class _File:
     def problems(self) -> Problems:
         file, year = self.file, self.year
         yield from rules.check_year(file)
-        yield from _at("facility", rules.check_facility(file.facility))
+        yield from paths.at("facility", rules.check_facility(file.facility))
         if file.particulars:
-            yield from _at("particulars", rules.check_particulars(file.particulars, year))
-        yield from _each("parent_companies", file.parent_companies, rules.check_parent, "name")
-        yield from _each(
+            yield from paths.at("particulars", rules.check_particulars(file.particulars, year))
+        yield from paths.each("parent_companies", file.parent_companies, rules.check_parent, "name")
+        yield from paths.each(
             "history", file.history, lambda e: rules.check_earlier_total(e, year), "year"
         )
-        yield from _each(
+        yield from paths.each(
             "programmes", file.programmes, lambda c: rules.check_programme(c, year), "programme"
         )
-        yield from _each("materials", file.materials, self.material, "id")
-        yield from _each("units", file.units, self.unit, "id")
-        yield from _each("instruments", file.instruments, rules.check_instrument, "id")
+        yield from paths.each("materials", file.materials, self.material, "id")
+        yield from paths.each("units", file.units, self.unit, "id")
+        yield from paths.each("instruments", file.instruments, rules.check_instrument, "id")
+        if file.air_toxics:
+            yield from paths.at("air_toxics", toxics_problems(file))
 
 
 def year_file_problems(file: yf.YearFile) -> list[Problem]:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from smeltledger.methods import tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.measures import MEASURES, RULE_MEASURE
 from smeltledger.methods.missing_data import note_estimates
 from smeltledger.methods.monthly import Annual, annual_sum

@@ -6,96 +6,16 @@ A part with a `ref` has a working for each of its numbers: the figure whose id i
 from datetime import date
 from typing import Literal
 
-import msgspec
-
-Severity = Literal["error", "warning", "notice"]
-
-
-class Part(msgspec.Struct, kw_only=True, omit_defaults=True):
-    pass
-
-
-class Place(Part, kw_only=True):
-    """Where in the records something is entered, by the plant's own codes."""
-
-    record: Literal[
-        "year",
-        "unit",
-        "material",
-        "carbon_result",
-        "charge",
-        "fuel",
-        "product",
-        "hours",
-        "cems_quarter",
-        "cems_hours",
-        "cems_setup",
-        "tier4_answers",
-        "fuel_sample",
-        "component",
-        "sorbent",
-        "facility",
-        "particulars",
-        "parent_company",
-        "earlier_total",
-        "instrument",
-        "instrument_event",
-        "plan",
-    ]
-    unit_id: str | None = None
-    name: str | None = None
-    """The material, fuel, sorbent, product or instrument."""
-    first_month: int | None = None
-    """Tells apart a fuel's lines, where its method changed."""
-    month: int | None = None
-    number: int | None = None
-    """The quarter, or a result's or sample's position in its list, from 1."""
-    field: str | None = None
-
-
-class Finding(Part, kw_only=True):
-    code: str
-    severity: Severity
-    message: str
-    citation: str
-    place: Place | None = None
-    explanation: str = ""
-    """The facility's own, of a warning."""
-
-    @property
-    def is_open_warning(self) -> bool:
-        return self.severity == "warning" and not self.explanation
-
-
-class Input(Part, kw_only=True):
-    """A number in a working: another figure, an entry at a place, or a cited rule value."""
-
-    label: str
-    value: str | None
-    unit: str
-    shortened: bool = False
-    note: str = ""
-    figure: str | None = None
-    place: Place | None = None
-    citation: str = ""
-    status: str = ""
-
-
-class Figure(Part, kw_only=True):
-    id: str
-    label: str
-    value: str
-    unit: str
-    complete: bool
-    shortened: bool = False
-    """Whether `value` is an intermediate shown to ten decimals and used in full."""
-    unrounded: str | None = None
-    equation: str = ""
-    citation: str
-    formula: str
-    arithmetic: str
-    note: str = ""
-    inputs: list[Input]
+from smeltledger.methods.toxics.result import Inventory
+from smeltledger.methods.working import (
+    Figure as Figure,
+    Finding as Finding,
+    Input as Input,
+    Part as Part,
+    Place as Place,
+    RuleValue as RuleValue,
+    Severity as Severity,
+)
 
 
 class Totals(Part, kw_only=True):
@@ -300,14 +220,6 @@ class InstrumentResult(Part, kw_only=True):
     next_due: date | None
 
 
-class RuleValue(Part, kw_only=True):
-    label: str
-    value: str
-    unit: str
-    citation: str
-    status: str
-
-
 class Result(Part, kw_only=True):
     format: Literal["smeltledger-result/1"]
     year: int
@@ -335,6 +247,7 @@ class Result(Part, kw_only=True):
     findings: list[Finding]
     rule_values: list[RuleValue]
     figures: list[Figure]
+    air_toxics: Inventory | None = None
 
     @property
     def process_totals(self) -> Totals:

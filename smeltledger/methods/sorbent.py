@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from smeltledger.methods import subpart_c
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import subpart_c, yearfile as yf
 from smeltledger.methods.missing_data import note_estimates
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import name_months

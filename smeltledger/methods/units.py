@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from smeltledger.methods import production, subpart_a
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import production, subpart_a, yearfile as yf
 from smeltledger.methods.carbon import CarbonContent
 from smeltledger.methods.cems import Monitored, monitored
 from smeltledger.methods.checks import configurations, setup

@@ -9,8 +9,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from smeltledger.methods import tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.exact import LIMIT, number_problem, total
 from smeltledger.methods.measures import HOURS, MEASURES, convertible_to, measures_of
 from smeltledger.methods.periods import MONTHS, hours_in, join_words, month_name, months_of_quarter

@@ -9,32 +9,24 @@ from msgspec import Meta
 
 from smeltledger.methods import terms
 from smeltledger.methods.measures import MeasureKey
-from smeltledger.methods.tables import FIRST_YEAR, LAST_YEAR
+from smeltledger.methods.parts import (
+    CODE_LENGTH as CODE_LENGTH,
+    NAME_LENGTH as NAME_LENGTH,
+    NOTE_LENGTH as NOTE_LENGTH,
+    TEXT_LENGTH as TEXT_LENGTH,
+    Code as Code,
+    Count as Count,
+    Document as Document,
+    MonthNumber as MonthNumber,
+    Name as Name,
+    Note as Note,
+    Part as Part,
+    Text as Text,
+    YearNumber as YearNumber,
+)
+from smeltledger.methods.toxics.yearfile import AirToxics
 
 FORMAT: Literal["smeltledger-year/1"] = "smeltledger-year/1"
-CODE_LENGTH = 80
-NAME_LENGTH = 200
-NOTE_LENGTH = 2000
-TEXT_LENGTH = 20000
-
-Code = Annotated[str, Meta(min_length=1, max_length=CODE_LENGTH)]
-Name = Annotated[str, Meta(max_length=NAME_LENGTH)]
-Note = Annotated[str, Meta(max_length=NOTE_LENGTH)]
-Text = Annotated[str, Meta(max_length=TEXT_LENGTH)]
-MonthNumber = Annotated[int, Meta(ge=1, le=12)]
-YearNumber = Annotated[int, Meta(ge=FIRST_YEAR, le=LAST_YEAR)]
-Count = Annotated[int, Meta(ge=1, le=1000)]
-
-
-class Part(msgspec.Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    """An unknown field is refused: a misspelt `excluded_reason` must not pass as absent."""
-
-
-class Document(Part, kw_only=True):
-    """A supporting file, named by its checksum. The file itself is not in the year file."""
-
-    name: Annotated[str, Meta(min_length=1, max_length=NAME_LENGTH)]
-    sha256: Annotated[str, Meta(pattern="^[0-9a-f]{64}$")]
 
 
 class Month(Part, kw_only=True):
@@ -374,6 +366,7 @@ class YearFile(Part, kw_only=True):
     monitoring_plan: MonitoringPlan | None = None
     explanations: list[Explanation] = []
     archived: list[Archived] = []
+    air_toxics: AirToxics | None = None
 
     def stack_of(self, unit: Unit) -> Unit | None:
         return next((each for each in self.units if each.id == unit.stack), None)

@@ -4,6 +4,9 @@ from django.views import View
 
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities.models import Role
+from smeltledger.web.imports import urls as imports_urls
+from smeltledger.web.quality import urls as quality_urls
+from smeltledger.web.toxics import urls as toxics_urls
 from smeltledger.web.views import (
     accounts,
     audit,
@@ -93,3 +96,6 @@ for _key, _model in KINDS.items():
         path(f"{YEAR}{_key}/new/", _adding, name=f"{_key}-new"),
         path(f"{YEAR}{_key}/<int:id>/", records.EditRecord.as_view(model=_model), name=_key),
     ]
+urlpatterns += imports_urls.urlpatterns
+urlpatterns += quality_urls.urlpatterns
+urlpatterns += toxics_urls.urlpatterns

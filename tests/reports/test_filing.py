@@ -6,8 +6,7 @@ import msgspec
 import pytest
 from django.template.loader import render_to_string
 from django.test import Client
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from smeltledger.emissions import loading
 from smeltledger.facilities.models import User

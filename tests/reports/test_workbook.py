@@ -7,8 +7,7 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from smeltledger.methods import YearFileError, calculate
 from smeltledger.reports.workbook import WorkbookDisagrees, workbook

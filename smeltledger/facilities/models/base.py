@@ -90,6 +90,8 @@ class Record(Tracked):
     editable: ClassVar[tuple[str, ...]] = ()
     fixed: ClassVar[tuple[str, ...]] = ()
     """Fields that are given once, at creation."""
+    locked_by_signing: ClassVar[bool] = True
+    """False for what the greenhouse gas report does not rest on."""
 
     class Meta:
         abstract = True

@@ -9,8 +9,7 @@ from django.db import models
 from smeltledger.facilities import triggers
 from smeltledger.facilities.fields import ExactField, in_range, printable
 from smeltledger.facilities.models.base import Record, short_text
-from smeltledger.methods import tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.process import Process, process_of
 from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.validation import Problem, check_facility, check_year

@@ -17,8 +17,7 @@ from smeltledger.facilities.models.base import (
     question,
     short_text,
 )
-from smeltledger.methods import programmes, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import programmes, validation, yearfile as yf
 from smeltledger.methods.validation import Problem
 
 

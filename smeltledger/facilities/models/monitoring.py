@@ -20,8 +20,7 @@ from smeltledger.facilities.models.base import (
     short_text,
 )
 from smeltledger.facilities.models.units import document_field
-from smeltledger.methods import terms, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, validation, yearfile as yf
 from smeltledger.methods.validation import Problem
 
 

@@ -19,8 +19,7 @@ from smeltledger.facilities.models.base import (
     question,
     short_text,
 )
-from smeltledger.methods import terms, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, validation, yearfile as yf
 from smeltledger.methods.measures import HOURS, measures_of
 from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.validation import Problem

@@ -10,8 +10,7 @@ from smeltledger.facilities.fields import ExactField, in_range, one_of
 from smeltledger.facilities.models import Line, MonthlyEntry, SetupRecord, Unit
 from smeltledger.facilities.models.base import code_field, long_text, question, short_text
 from smeltledger.facilities.models.units import document_field
-from smeltledger.methods import terms, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, validation, yearfile as yf
 from smeltledger.methods.measures import measures_of
 from smeltledger.methods.validation import Problem
 

@@ -16,8 +16,7 @@ from smeltledger.facilities.models.base import (
     short_text,
 )
 from smeltledger.facilities.models.units import document_field
-from smeltledger.methods import tables, terms, validation
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, validation, yearfile as yf
 from smeltledger.methods.measures import measures_of
 from smeltledger.methods.periods import MONTHS, month_name, name_months, overlap
 from smeltledger.methods.validation import Problem

@@ -2,8 +2,7 @@
 
 from itertools import pairwise
 
-from smeltledger.methods import tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.firing import fuel_name, fuel_place
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.periods import month_name, name_months

@@ -2,8 +2,7 @@
 
 from typing import Literal
 
-from smeltledger.methods import tables
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import tables, yearfile as yf
 from smeltledger.methods.periods import month_name
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet

@@ -5,8 +5,7 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from smeltledger.methods import blends, tables, terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import blends, tables, terms, yearfile as yf
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import MEASURES, convert
 from smeltledger.methods.result import FuelResult, PropertyResult, UnitResult

@@ -9,8 +9,7 @@ from django.db import models
 
 from smeltledger.facilities import triggers
 from smeltledger.facilities.models import Facility, ReportingYear
-from smeltledger.methods import read_year_file
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import read_year_file, yearfile as yf
 from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.result import Result
 from smeltledger.methods.revisions import Revision

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from smeltledger.methods import biogenic
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import biogenic, yearfile as yf
 from smeltledger.methods.cems import SUMMING
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.periods import month_name, months_of_quarter, overlap

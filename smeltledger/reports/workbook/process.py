@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from smeltledger.methods import terms
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import terms, yearfile as yf
 from smeltledger.methods.periods import overlap
 from smeltledger.methods.units import UnitYear
 from smeltledger.methods.worksheet import ref

@@ -18,6 +18,7 @@ from smeltledger.facilities.writing import Actor
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen, programmes
 from smeltledger.reports import sign_off
 from smeltledger.reports.downloads import Damaged, NotReady
+from smeltledger.toxics import results as toxics
 from smeltledger.web import links
 
 _YEAR_TABS = {
@@ -27,6 +28,7 @@ _YEAR_TABS = {
     "samples": "Fuel samples",
     "cems": "CEMS",
     "emissions": "Emissions",
+    "toxics": "Air toxics",
     "general": "General",
     "monitoring": "Monitoring",
     "reports": "Reports",
@@ -93,7 +95,11 @@ class Page(View):
         facility, year, role = self.scope.facility, self.scope.year, self.scope.role
         archived = facility.archived or bool(year and year.archived)
         if year:
-            tabs = [(key, label, links.year_url(key, year)) for key, label in _YEAR_TABS.items()]
+            tabs = [
+                (key, label, links.year_url(key, year))
+                for key, label in _YEAR_TABS.items()
+                if key != "toxics" or toxics.is_on(year)
+            ]
         else:
             tabs = [
                 (key, label, reverse(to, args=[facility.pk])) for key, label, to in _FACILITY_TABS

@@ -27,6 +27,7 @@ from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.result import FuelResult
 from smeltledger.reports import audit, downloads, sign_off
 from smeltledger.web.links import Places
+from smeltledger.web.toxics import links as toxics
 from smeltledger.web.views.base import LivePage, Page
 
 
@@ -40,7 +41,8 @@ class Overview(LivePage):
         findings = latest.result.findings if latest.result else []
         linked = [(f, places.url(f.place) if f.place else None) for f in findings]
         return {
-            "to_do": [(f, url) for f, url in linked if f.severity == "error" or f.is_open_warning],
+            "to_do": [(f, url) for f, url in linked if f.severity == "error" or f.is_open_warning]
+            + toxics.to_do(self.year),
             "explained": [pair for pair in linked if pair[0].explanation],
             "explanations": [(each.warning, each) for each in year.all(Explanation)],
             "filing": latest.result and sign_off.last_filing(self.year, latest.result.programme),

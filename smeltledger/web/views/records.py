@@ -56,6 +56,7 @@ class Editor(Page):
     template = "record.html"
     model: type[Record]
     archives = Role.EDITOR
+    form_class = RecordForm
 
     def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> Any:
         raise NotImplementedError
@@ -79,7 +80,7 @@ class Editor(Page):
         if record and "archived" in self.request.POST:
             return self._archive(record)
         year = self.scope.year if self.scope else None
-        form = RecordForm(self.model, record, year, *self.bound(), initial=initial)
+        form = self.form_class(self.model, record, year, *self.bound(), initial=initial)
         if form.is_valid():
             with form.refusals():
                 saved = self.save(record, form.values(), form)
@@ -87,7 +88,7 @@ class Editor(Page):
                 again = "again" in self.request.POST
                 return self.go(self.request.get_full_path() if again else self.back(saved))
         role = self.scope.role if self.scope else Role.ADMIN
-        if year and year.locked:
+        if year and year.locked and self.model.locked_by_signing:
             role = Role.VIEWER
         noun = str(self.model._meta.verbose_name)
         is_settings = getattr(self.model, "is_settings", False)
@@ -164,7 +165,7 @@ class EditRecord(Editor):
     model: type[SetupRecord] = Unit  # Each route gives its own.
 
     def get(self, request: HttpRequest, id: int | None = None) -> HttpResponse:
-        self.tab = _TABS.get(self.model, "setup")
+        self.tab = self.tab or _TABS.get(self.model, "setup")
         if id is not None:
             return self.edit(get_object_or_404(self.model.objects.filter(year=self.year), pk=id))
         initial: dict[str, Any] = request.GET.dict()
@@ -189,13 +190,15 @@ class EditRecord(Editor):
         for name in form.uploads:
             if upload := form.cleaned_data[f"{name}_upload"]:
                 try:
-                    values[name] = evidence.attach(self.actor, self.year, upload)
+                    values[name] = evidence.attach(
+                        self.actor, self.year, upload, even_locked=not self.model.locked_by_signing
+                    )
                 except ValidationError as error:
                     raise ValidationError({f"{name}_upload": error.messages}) from None
 
     def save(self, record: Any, values: dict[str, Any], form: RecordForm | None) -> SetupRecord:
         actor = self.actor
-        with writing_year(actor, self.year):
+        with writing_year(actor, self.year, even_locked=not self.model.locked_by_signing):
             if form:
                 self._attach(form, values)
             if record:

@@ -1,0 +1,5 @@
+from smeltledger.methods.yearfile import YearFile
+
+
+def with_inventory(file: YearFile) -> YearFile:
+    return file

@@ -1,0 +1,3 @@
+from typing import Literal
+
+ToxicsRecord = Literal["air_toxics"]

@@ -1,0 +1,5 @@
+from smeltledger.methods.working import Part
+
+
+class Inventory(Part, kw_only=True):
+    pass

@@ -1,0 +1,107 @@
+"""What every result is made of: figures with their working, and findings."""
+
+from typing import Literal
+
+import msgspec
+
+from smeltledger.methods.toxics.places import ToxicsRecord
+
+Severity = Literal["error", "warning", "notice"]
+
+
+class Part(msgspec.Struct, kw_only=True, omit_defaults=True):
+    pass
+
+
+class Place(Part, kw_only=True):
+    """Where in the records something is entered, by the plant's own codes."""
+
+    record: (
+        Literal[
+            "year",
+            "unit",
+            "material",
+            "carbon_result",
+            "charge",
+            "fuel",
+            "product",
+            "hours",
+            "cems_quarter",
+            "cems_hours",
+            "cems_setup",
+            "tier4_answers",
+            "fuel_sample",
+            "component",
+            "sorbent",
+            "facility",
+            "particulars",
+            "parent_company",
+            "earlier_total",
+            "instrument",
+            "instrument_event",
+            "plan",
+        ]
+        | ToxicsRecord
+    )
+    unit_id: str | None = None
+    name: str | None = None
+    """The material, fuel, sorbent, product or instrument."""
+    first_month: int | None = None
+    """Tells apart a fuel's lines, where its method changed."""
+    month: int | None = None
+    number: int | None = None
+    """The quarter, or a result's or sample's position in its list, from 1."""
+    field: str | None = None
+
+
+class Finding(Part, kw_only=True):
+    code: str
+    severity: Severity
+    message: str
+    citation: str
+    place: Place | None = None
+    explanation: str = ""
+    """The facility's own, of a warning."""
+
+    @property
+    def is_open_warning(self) -> bool:
+        return self.severity == "warning" and not self.explanation
+
+
+class Input(Part, kw_only=True):
+    """A number in a working: another figure, an entry at a place, or a cited rule value."""
+
+    label: str
+    value: str | None
+    unit: str
+    shortened: bool = False
+    note: str = ""
+    figure: str | None = None
+    place: Place | None = None
+    citation: str = ""
+    status: str = ""
+
+
+class Figure(Part, kw_only=True):
+    id: str
+    label: str
+    value: str
+    unit: str
+    complete: bool
+    shortened: bool = False
+    """Whether `value` is an intermediate shown to ten decimals and used in full."""
+    unrounded: str | None = None
+    equation: str = ""
+    citation: str
+    formula: str
+    arithmetic: str
+    note: str = ""
+    inputs: list[Input]
+
+
+class RuleValue(Part, kw_only=True):
+    label: str
+    value: str
+    unit: str
+    citation: str
+    status: str

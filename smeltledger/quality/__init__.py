@@ -1,0 +1,1 @@
+"""What the checks on the data need: tolerances, stock, CO2 stack tests and reminders."""

@@ -1,0 +1,1 @@
+"""Stacks, stack tests and fugitive dust."""

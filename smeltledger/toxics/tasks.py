@@ -1,0 +1,6 @@
+from smeltledger.config.celery import app
+
+
+@app.task(name="toxics.sweep")
+def sweep() -> None:
+    pass
