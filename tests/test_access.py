@@ -13,6 +13,8 @@ from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities import evidence, members, tokens
 from smeltledger.facilities.models import Change, Unit, User
 from smeltledger.facilities.writing import Actor
+from smeltledger.imports import flow
+from smeltledger.imports.models import SavedAnswer
 from smeltledger.materials.models import Charge
 from smeltledger.reports.models import Filing, Report
 from tests.everything import everything
@@ -91,7 +93,29 @@ ROUTES = {
     "general": READ,
     "monitoring": READ,
     "cems": READ,
-    "hours": EDIT,
+    "hours": READ,
+    "imports": EDIT,
+    "import": EDIT,
+    "source-rows": READ,
+    "saved-answer": {"POST": EDITOR},
+    **dict.fromkeys(
+        ["import-file", "import-template", "api:import-file", "api:import-template"], READ
+    ),
+    **dict.fromkeys(["api:import-values", "api:saved-answers", "api:changes"], READ),
+    "api:imports": EDIT,
+    "api:import": {"GET": VIEWER, "PATCH": EDITOR, "DELETE": EDITOR},
+    "api:saved-answer": {"DELETE": EDITOR},
+    "api:own-token": {"GET": SIGNED_IN},
+    **{
+        f"api:{name}": {"POST": EDITOR}
+        for name in (
+            "import-apply",
+            "import-undo",
+            "bulk-carbon-results",
+            "bulk-fuel-samples",
+            "bulk-cems-hours",
+        )
+    },
     "hours-csv": READ,
     "hours-fill": {"GET": EDITOR, "POST": EDITOR},
     "hours-remove": {"GET": EDITOR, "POST": EDITOR},
@@ -113,7 +137,7 @@ ROUTES = {
     "api:facilities": {"GET": SIGNED_IN, "POST": ADMINISTRATOR},
     "api:facility": {"GET": VIEWER, "PATCH": ADMIN},
     "api:members": READ,
-    "api:member": {"PATCH": ADMIN, "DELETE": ADMIN},
+    "api:member": {"GET": VIEWER, "PATCH": ADMIN, "DELETE": ADMIN},
     "api:invitations": {"GET": ADMIN, "POST": ADMIN},
     "api:invitation": {"DELETE": ADMIN},
     "api:facility-audit": READ,
@@ -153,6 +177,9 @@ def routes(patterns=None, namespace=""):
             yield f"{namespace}{pattern.name}", pattern
 
 
+PATTERNS = dict(routes())
+
+
 def methods_of(pattern):
     view = getattr(pattern.callback, "view_class", None)
     if view is None:
@@ -182,6 +209,10 @@ def build_world(owner):
     users = {role: member(facility, role) for role in CALLERS[2:6]}
     users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
+    hours = ContentFile(b"Unit,Month,Time run\nBF-1,2025-01,3", "hours.csv")
+    job = flow.upload(
+        actor, year, "operating-hours", hours, {"column:timerun": "quantity"}, apply=True
+    )
     with patch("smeltledger.reports.pdf.report_pdf", return_value=b"%PDF"):
         report = Report.objects.get(pk=draw_id(Api(owner, year)))
     filed = {"report": report, "year": year, "user": owner, "filed_on": "2026-03-01"}
@@ -194,6 +225,9 @@ def build_world(owner):
         "invitation": invitation.pk,
         "document": evidence.attach(actor, year, ContentFile(b"x", "x.txt")).pk,
         "report": report.pk,
+        "import": flow.upload(actor, year, "masses", hours).pk,
+        "source-rows": Change.objects.filter(request_id=job.request_id).last().pk,
+        "saved-answer": SavedAnswer.objects.get().pk,
         "output": report.outputs.get().pk,
         **dict.fromkeys(("hours", "cems-"), Unit.objects.get(code="CS-1").pk),
     }
@@ -202,8 +236,22 @@ def build_world(owner):
     return (
         users,
         ids,
-        arguments | {"key": "masses", "line_id": Charge.objects.first().pk, "month": 1},
+        arguments
+        | {
+            "kind": "masses",
+            "ending": "csv",
+            "key": "masses",
+            "line_id": Charge.objects.first().pk,
+            "month": 1,
+        },
     )
+
+
+def arguments_for(name, ids, arguments):
+    noun = name.removeprefix("api:")
+    named = max((key for key in ids if noun.startswith(key)), key=len, default=None)
+    known = arguments | {"id": ids.get(named)}
+    return {key: known[key] for key in PATTERNS[name].pattern.converters}
 
 
 def attempt(name, method, user, ids, arguments):
@@ -214,14 +262,15 @@ def attempt(name, method, user, ids, arguments):
         if not is_api:
             client.force_login(user)
     ids = ids | {"token": token.pk if user else 1}
-    noun = name.removeprefix("api:")
-    named = max((key for key in ids if noun.startswith(key)), key=len, default=None)
-    arguments = arguments | {"id": ids.get(named)}
-    wanted = dict(routes())[name].pattern.converters
-    url = reverse(name, kwargs={key: arguments[key] for key in wanted})
+    url = reverse(name, kwargs=arguments_for(name, ids, arguments))
     if name == "api:past":
         url += "?at=2999-01-01T00:00"
-    if is_api and name not in ("api:documents", "api:cems-hours-csv", "api:check-report"):
+    if is_api and name not in (
+        "api:documents",
+        "api:cems-hours-csv",
+        "api:check-report",
+        "api:imports",
+    ):
         return client.generic(method, url, "" if method == "GET" else "{}", "application/json")
     return getattr(client, method.lower())(url)
 

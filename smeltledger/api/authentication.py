@@ -1,8 +1,12 @@
+from typing import Any
+
+from django.conf import settings
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
 
-from smeltledger.facilities import tokens
+from smeltledger.facilities import throttle, tokens
 from smeltledger.facilities.models import Token, User
 
 
@@ -12,8 +16,22 @@ class BearerAuthentication(BaseAuthentication):
         if scheme.lower() != "bearer":
             return None
         if (token := tokens.authenticate(secret.strip())) is None:
-            raise AuthenticationFailed("This token is unknown or revoked.")
+            raise AuthenticationFailed("This token is unknown, revoked or expired.")
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+class TokenThrottle(BaseThrottle):
+    """Each token has its own allowance, so one runaway job does not stop the others."""
+
+    seconds = 0
+
+    def allow_request(self, request: Request, view: Any) -> bool:
+        if isinstance(request.auth, Token):
+            self.seconds = throttle.wait(f"token {request.auth.pk}", settings.API_RATE, 60)
+        return not self.seconds
+
+    def wait(self) -> int:
+        return self.seconds

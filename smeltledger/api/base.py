@@ -1,15 +1,23 @@
 """The view that all routes extend. It finds the route's facility and year, or answers 404."""
 
+import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from django.db import connection, transaction
+from django.http import HttpResponseNotModified
+from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.generics import GenericAPIView
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
+from smeltledger.api import filters, safety
 from smeltledger.facilities.access import Scope
-from smeltledger.facilities.models import Facility, ReportingYear, Role, User
+from smeltledger.facilities.models import Facility, ReportingYear, Role, Token, User
 from smeltledger.facilities.writing import Actor
 
 
@@ -25,13 +33,91 @@ class Endpoint(GenericAPIView[Any]):
     tag = "Facilities"
     reads = Role.VIEWER
     writes = Role.EDITOR
+    dry_runs = False
+    """Whether a write takes `?dry_run=true`."""
+    secrets: tuple[str, ...] = ()
+    """Fields of a write's answer that are shown once, and so are not kept for a replay."""
     scope: Scope
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        reading = request.method in SAFE_METHODS
         if "facility_id" in kwargs:
-            needed = self.reads if request.method in ("GET", "HEAD", "OPTIONS") else self.writes
+            needed = self.reads if reading else self.writes
             self.scope = Scope(self.user, kwargs["facility_id"], kwargs.get("year"), needed)
+        read_only = isinstance(request.auth, Token) and request.auth.read_only
+        if read_only and not reading and self.writes != Role.VIEWER:
+            raise PermissionDenied("This token may only read.")
+        method = (request.method or "").lower()
+        if method in self.http_method_names and (handler := getattr(self, method, None)):
+            wrapper = self._read if reading else self._write
+            setattr(self, method, partial(wrapper, partial(handler, request, *args, **kwargs)))
+
+    def state(self) -> Any:
+        """What the ETag stands for, where that is more than one page of an answer."""
+        return None
+
+    def _etag(self) -> str:
+        if (state := self.state()) is None and hasattr(self, "get"):
+            state = getattr(self.get(self.request, **self.kwargs), "data", None)
+        return safety.etag(state)
+
+    def _read(self, handler: Callable[[], Any], *_: Any, **__: Any) -> Any:
+        # The state is read first, so a tag is never newer than the rows that it came with.
+        state = self.state()
+        vars(self)["state"] = lambda: state  # The handler need not read it a second time.
+        response = handler()
+        if isinstance(response, Response) and response.status_code == 200:
+            response["ETag"] = tag = safety.etag(response.data if state is None else state)
+            if safety.matches(self.request.headers.get("If-None-Match", ""), tag):
+                return HttpResponseNotModified(headers={"ETag": tag})
+        return response
+
+    def _is_dry_run(self) -> bool:
+        """A dry run that is misspelt, or that the route does not have, must not write."""
+        query = self.request.query_params
+        for name in (name for name in query if re.search("dry.?run", name, re.IGNORECASE)):
+            if not self.dry_runs:
+                raise ValidationError({name: "This route has no dry run."})
+            if name != "dry_run" or query.getlist(name) not in (["true"], ["false"]):
+                raise ValidationError({name: "Write dry_run=true or dry_run=false."})
+        return query.get("dry_run") == "true"
+
+    def _if_unchanged(self, handler: Callable[[], Response]) -> Response:
+        if (wanted := self.request.headers.get("If-Match")) is None:
+            return handler()
+        if scope := getattr(self, "scope", None):
+            held = scope.year or scope.facility
+            held.refresh_from_db(from_queryset=type(held).objects.select_for_update(no_key=True))
+        if not safety.matches(wanted, self._etag()):
+            raise safety.Outdated
+        response = handler()
+        if scope and response.status_code == 200 and not self._is_dry_run():
+            held.refresh_from_db()
+            response["ETag"] = self._etag()
+        return response
+
+    def _write(self, handler: Callable[[], Response], *_: Any, **__: Any) -> Response:
+        dry_run, headers = self._is_dry_run(), self.request.headers
+        if not (dry_run or "If-Match" in headers or "Idempotency-Key" in headers):
+            return handler()
+        write = partial(self._if_unchanged, handler)
+        if "Idempotency-Key" in headers and not dry_run:
+            write = partial(
+                safety.once, self.request, headers["Idempotency-Key"], write, self.secrets
+            )
+        with transaction.atomic():
+            try:
+                response = write()
+            except Exception as error:
+                # Each service is all or nothing by itself, and a wrong password stays on record.
+                if dry_run or connection.needs_rollback:
+                    raise
+                refusal = error
+            else:
+                transaction.set_rollback(dry_run)
+                return response
+        raise refusal
 
     @property
     def user(self) -> User:
@@ -78,3 +164,17 @@ class Endpoint(GenericAPIView[Any]):
     def many(self, rows: Any) -> Response:
         page = self.paginate_queryset(rows)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    def filtered(self, rows: Any, *, serialize: bool = False) -> Response:
+        """A page of the rows, which are dictionaries, narrowed by the query."""
+        kept = filters.narrowed(self.request, self.get_serializer().fields, rows)  # type: ignore[attr-defined]
+        return (
+            self.many(kept)
+            if serialize
+            else self.get_paginated_response(self.paginate_queryset(kept))
+        )
+
+    def posted_rows(self, most: int) -> list[dict[str, Any]]:
+        given = self.get_serializer(data=self.request.data, many=True, max_length=most)
+        given.is_valid(raise_exception=True)
+        return list(given.validated_data)

@@ -1,21 +1,24 @@
 """A monitored unit's hours: load, read, find the gaps, fill them and remove a range."""
 
-from dataclasses import replace
 from typing import Any
 
 import msgspec
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from msgspec.structs import asdict
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from smeltledger.api import filters
 from smeltledger.api.base import Endpoint
 from smeltledger.api.parsing import Number, Strict
-from smeltledger.emissions import hours, hours_csv
+from smeltledger.emissions import hours
 from smeltledger.facilities.models import Unit
+from smeltledger.imports import flow
+from smeltledger.imports.preview import OUTCOMES
 from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.reports import downloads
 
@@ -81,18 +84,22 @@ class _UnitHours(Endpoint):
     def field_names(self) -> dict[str, str]:
         return {"unit": "unit_id"}
 
-    def load(self, rows: list[yf.CemsHour], origin: str = "") -> Response:
-        actor = replace(self.actor, reason=". ".join(filter(None, [self.actor.reason, origin])))
-        counts = hours.upsert(actor, self.year, self.unit, rows)
-        return Response(LoadedHoursSerializer(dict(counts)).data)
-
 
 class Hours(_UnitHours):
     serializer_class = HourSerializer
 
-    @extend_schema(summary="A unit's CEMS hours", responses=HourSerializer(many=True))
+    dry_runs = True
+
+    def state(self) -> Any:
+        return hours.of_unit(self.unit)
+
+    @extend_schema(
+        summary="A unit's CEMS hours",
+        parameters=filters.parameters(HourSerializer),
+        responses=HourSerializer(many=True),
+    )
     def get(self, request: Request, **route: Any) -> Response:
-        return self.many(hours.of_unit(self.unit))
+        return self.filtered([asdict(hour) for hour in self.state()], serialize=True)
 
     @extend_schema(
         summary="Upsert CEMS hours, all or nothing",
@@ -100,10 +107,10 @@ class Hours(_UnitHours):
         responses=LoadedHoursSerializer,
     )
     def post(self, request: Request, **route: Any) -> Response:
-        limit = len(clock.starts(self.year.year))
-        given = self.get_serializer(data=request.data, many=True, max_length=limit)
-        given.is_valid(raise_exception=True)
-        return self.load(msgspec.convert(given.validated_data, list[yf.CemsHour]))
+        rows = self.posted_rows(len(clock.starts(self.year.year)))
+        given = msgspec.convert(rows, list[yf.CemsHour])
+        counts = hours.upsert(self.actor, self.year, self.unit, given)
+        return Response(LoadedHoursSerializer(dict(counts)).data)
 
     @extend_schema(
         summary="Remove a range of CEMS hours",
@@ -123,11 +130,15 @@ class HoursCsv(_UnitHours):
     def get(self, request: Request, **route: Any) -> HttpResponseBase:
         return downloads.cems_hours(self.actor, self.unit)
 
-    @extend_schema(summary="Upsert CEMS hours from CSV", responses=LoadedHoursSerializer)
+    @extend_schema(summary="Import a file of hours in one step", responses=LoadedHoursSerializer)
     def post(self, request: Request, **route: Any) -> Response:
-        upload = self.values()["file"]
-        data = upload.read(hours_csv.MAX_BYTES + 1)
-        return self.load(hours_csv.read(data, self.year.year), hours_csv.origin(upload.name, data))
+        file, answers = self.values()["file"], {"unit_id": self.unit.code}
+        job = flow.upload(self.actor, self.year, "cems-hours", file, answers, apply=True, wait=True)
+        causes = [job.error] * bool(job.error) + [str(each) for each in job.preview.problems]
+        if causes := causes + [question.text for question in job.preview.open_questions]:
+            raise serializers.ValidationError(causes)
+        counts = {name: job.preview.counts.get(outcome, 0) for name, outcome in OUTCOMES.items()}
+        return Response(LoadedHoursSerializer(counts).data)
 
 
 class Gaps(_UnitHours):

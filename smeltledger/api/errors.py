@@ -14,6 +14,7 @@ from smeltledger.facilities.records import Conflict
 from smeltledger.methods import YearFileError
 from smeltledger.reports.downloads import Damaged, NotReady
 
+MAX_ERRORS = 5000
 Item = tuple[int | None, str, str]
 
 
@@ -42,13 +43,20 @@ def _flatten(detail: Any, row: int | None = None, field: str = "") -> Iterator[I
         yield row, field, str(detail)
 
 
+def _printable(text: str) -> str:
+    """A message may echo what was sent, half a surrogate pair included."""
+    return text.encode(errors="replace").decode()
+
+
 def _refusal(status: int, items: list[Item]) -> Response:
-    # A message may echo what was sent, half a surrogate pair included.
-    items = [(row, field, text.encode(errors="replace").decode()) for row, field, text in items]
+    items = [(row, _printable(field), _printable(text)) for row, field, text in items]
     row, field, message = items[0]
     where = ", ".join(filter(None, [f"row {row}" if row is not None else "", field]))
     more = f" ({len(items) - 1} more in `errors`.)" if len(items) > 1 else ""
-    errors = [{"row": row, "field": field or None, "message": text} for row, field, text in items]
+    errors = [
+        {"row": row, "field": field or None, "message": text}
+        for row, field, text in items[:MAX_ERRORS]
+    ]
     detail = f"{where}: {message}{more}" if where else message + more
     return Response({"detail": detail, "errors": errors}, status=status)
 

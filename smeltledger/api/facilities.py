@@ -57,6 +57,10 @@ class Member(Endpoint):
     serializer_class = serializers.MemberSerializer
     writes = Role.ADMIN
 
+    @extend_schema(summary="A member")
+    def get(self, request: Request, id: int, **route: Any) -> Response:
+        return self.one(get_object_or_404(self.facility.memberships, pk=id))
+
     @extend_schema(summary="Change a member's role")
     def patch(self, request: Request, id: int, **route: Any) -> Response:
         get_object_or_404(self.facility.memberships, pk=id)
@@ -72,6 +76,7 @@ class Invitations(Endpoint):
     tag = "Members"
     serializer_class = serializers.InvitationSerializer
     reads = writes = Role.ADMIN
+    secrets = ("link",)
 
     @extend_schema(summary="Open invitations", responses=serializer_class(many=True))
     def get(self, request: Request, **route: Any) -> Response:

@@ -20,6 +20,13 @@ _REFUSALS = {
     "403": "Your role does not allow this.",
     "404": "There is no such thing, or it is another facility's.",
     "409": "The edit was made on an outdated copy, or the file is not ready.",
+    "413": "The request is too large.",
+    "415": "The body is of a type that this route does not take.",
+    "429": "Too many requests. Wait for `Retry-After` seconds.",
+}
+_WRITE_REFUSALS = {
+    "412": "`If-Match` does not name the current ETag.",
+    "422": "The `Idempotency-Key` was used for another request.",
 }
 
 
@@ -38,7 +45,21 @@ class Schema(AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         if self.method == "GET":
             return []
-        return [OpenApiParameter("reason", str, description="Why, for the audit trail.")]
+        given = [
+            ("reason", "query", "Why, for the audit trail."),
+            (
+                "Idempotency-Key",
+                "header",
+                "A repeat with the same key gets the first answer again.",
+            ),
+            *[("If-Match", "header", "The ETag of a GET of this route.")]
+            * hasattr(self.view, "get"),
+        ]
+        dry_run = OpenApiParameter(
+            "dry_run", bool, description="Check and count, but store nothing."
+        )
+        parameters = [OpenApiParameter(n, str, at, description=text) for n, at, text in given]  # type: ignore[arg-type]
+        return parameters + [dry_run] * getattr(self.view, "dry_runs", False)
 
     def get_operation_id(self) -> str:
         assert self.path is not None
@@ -57,7 +78,10 @@ class Schema(AutoSchema):
                     "schema": self.resolve_serializer(ErrorSerializer(), "response").ref
                 }
             }
-            for status, description in _REFUSALS.items():
+            if self.method == "GET":
+                operation["responses"]["304"] = {"description": "`If-None-Match` names its ETag."}
+            refusals = _REFUSALS | ({} if self.method == "GET" else _WRITE_REFUSALS)
+            for status, description in refusals.items():
                 operation["responses"][status] = {"description": description, "content": content}
         return operation
 

@@ -46,12 +46,15 @@ class ByCode(serializers.CharField):
     def __init__(self, model: type[SetupRecord], **options: Any) -> None:
         super().__init__(**options)
         self.model = model
+        self.found: dict[str, Any] = {}
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         code, year = super().run_validation(data), self.context["view"].year
         if code is None or (code == "" and self.allow_null):
             return None
-        if record := self.model.objects.filter(year=year, code__iexact=code).first():
+        if code not in self.found:
+            self.found[code] = self.model.objects.filter(year=year, code__iexact=code).first()
+        if record := self.found[code]:
             return record
         raise serializers.ValidationError(
             f"{year} has no {self.model._meta.verbose_name} “{code}”."

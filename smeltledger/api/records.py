@@ -11,7 +11,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from smeltledger.api import serializers
+from smeltledger.api import filters, serializers
 from smeltledger.api.base import Endpoint
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities import evidence, records
@@ -48,8 +48,11 @@ class _Records(Endpoint):
 
 
 class RecordList(_Records):
+    def state(self) -> Any:
+        return self.get_serializer(self.rows(), many=True).data
+
     def get(self, request: Request, **route: Any) -> Response:
-        return self.many(self.rows())
+        return self.filtered(self.state())
 
     def post(self, request: Request, **route: Any) -> Response:
         record = records.create_record(self.actor, self.year, self.model, self.new_values())
@@ -78,7 +81,11 @@ def record_views(model: type[SetupRecord]) -> tuple[type[Endpoint], type[Endpoin
     one, many = model._meta.verbose_name, model._meta.verbose_name_plural
     options = {"model": model, "serializer_class": shape, "tag": tag}
     describe_list = extend_schema_view(
-        get=extend_schema(summary=f"The year's {many}", responses=shape(many=True)),
+        get=extend_schema(
+            summary=f"The year's {many}",
+            parameters=filters.parameters(shape),
+            responses=shape(many=True),
+        ),
         post=extend_schema(summary=f"Add: {one}", responses={201: shape}),
     )
     describe_detail = extend_schema_view(
@@ -95,11 +102,12 @@ def record_views(model: type[SetupRecord]) -> tuple[type[Endpoint], type[Endpoin
 class Monthly(Endpoint):
     tag = "Monthly entries"
     kind: series.Series
+    dry_runs = True
 
     def field_names(self) -> dict[str, str]:
         return {"unit": "unit_id", "measure": "unit"}
 
-    def get(self, request: Request, **route: Any) -> Response:
+    def state(self) -> Any:
         year = Records(self.year.pk)
         rows = [
             series.Row(
@@ -114,16 +122,18 @@ class Monthly(Endpoint):
             for line in year.lines(self.kind)
             for entry in year.entries(line)
         ]
-        return self.many(rows)
+        return self.get_serializer(rows, many=True).data
+
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.filtered(self.state())
 
     def post(self, request: Request, **route: Any) -> Response:
-        given = self.get_serializer(data=request.data, many=True, max_length=MAX_ROWS)
-        given.is_valid(raise_exception=True)
-        defaults = {"name": "", "measure": HOURS}
-        rows = [series.Row(**defaults | row) for row in given.validated_data]
+        defaults: dict[str, Any] = {"name": "", "measure": HOURS}
+        rows = [series.Row(**defaults | row) for row in self.posted_rows(MAX_ROWS)]
         saved = series.upsert(self.actor, self.year, self.kind, rows)
         counts = Counter(outcome for _, outcome in saved.cells)
-        self.year.refresh_from_db(fields=["revision"])
+        if request.query_params.get("dry_run") != "true":
+            self.year.refresh_from_db(fields=["revision"])
         outcomes = {name: counts[name] for name in ("created", "updated", "cleared", "unchanged")}
         added = [str(line) for line in saved.lines_added]
         return Response(outcomes | {"lines_added": added, "revision": self.year.revision})
@@ -132,7 +142,11 @@ class Monthly(Endpoint):
 def monthly_view(kind: series.Series, shape: Any) -> type[Endpoint]:
     name = kind.entry_model._meta.verbose_name_plural
     describe = extend_schema_view(
-        get=extend_schema(summary=f"The year's monthly {name}", responses=shape(many=True)),
+        get=extend_schema(
+            summary=f"The year's monthly {name}",
+            parameters=filters.parameters(shape),
+            responses=shape(many=True),
+        ),
         post=extend_schema(
             summary=f"Upsert monthly {name}, all or nothing",
             request=shape(many=True),

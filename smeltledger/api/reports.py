@@ -166,6 +166,7 @@ class Reopen(Endpoint):
 
 class CheckReport(Endpoint):
     tag = "Reports"
+    writes = Role.VIEWER
     serializer_class = shapes.CheckReportSerializer
     parser_classes = [MultiPartParser]
 
@@ -197,6 +198,7 @@ class OneOutput(Endpoint):
 
 class RetryOutput(Endpoint):
     tag = "Reports"
+    writes = Role.VIEWER
     serializer_class = shapes.OutputSerializer
 
     @extend_schema(
@@ -210,6 +212,6 @@ class RetryOutput(Endpoint):
 class OutputFile(Endpoint):
     tag = "Reports"
 
-    @extend_schema(summary="Download a file that has been made", responses=_ANY_FILE)
+    @extend_schema(summary="Download a file that has been made", responses={(200, "*/*"): bytes})
     def get(self, request: Request, id: int) -> HttpResponseBase:
         return downloads.output(self.actor, outputs.output_for(self.user, id))

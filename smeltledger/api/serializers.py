@@ -196,7 +196,9 @@ class InvitationSerializer(Strict):
 
 
 class NewInvitationSerializer(InvitationSerializer):
-    link = serializers.URLField(read_only=True, help_text="Shown once. Pass it to the person.")
+    link = serializers.URLField(
+        read_only=True, allow_null=True, help_text="Shown once. Pass it to the person."
+    )
 
 
 class LoadedSerializer(Strict):

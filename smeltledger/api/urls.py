@@ -2,7 +2,18 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
-from smeltledger.api import audit, cems, facilities, filing, outputs, records, reports, serializers
+from smeltledger.api import (
+    audit,
+    bulk,
+    cems,
+    changes,
+    facilities,
+    filing,
+    outputs,
+    records,
+    reports,
+    serializers,
+)
 from smeltledger.api.imports import urls as imports_urls
 from smeltledger.api.quality import urls as quality_urls
 from smeltledger.api.toxics import urls as toxics_urls
@@ -19,6 +30,11 @@ REPORT = "reports/<int:id>/"
 _VIEWS = [
     ("schema/", SpectacularJSONAPIView, "schema"),
     ("schema/year-file/", outputs.YearFileSchema, "year-file-schema"),
+    ("token/", changes.OwnToken, "own-token"),
+    (FACILITY + "changes/", changes.Feed, "changes"),
+    (YEAR + "carbon-results/bulk/", bulk.CarbonResults, "bulk-carbon-results"),
+    (YEAR + "fuel-samples/bulk/", bulk.FuelSamples, "bulk-fuel-samples"),
+    (YEAR + "cems-hours/", bulk.Hours, "bulk-cems-hours"),
     ("year-files/", facilities.YearFiles, "year-files"),
     ("facilities/", facilities.Facilities, "facilities"),
     (FACILITY, facilities.OneFacility, "facility"),

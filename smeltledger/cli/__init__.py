@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from smeltledger.imports import KINDS
+
 
 class CommandError(Exception):
     """Printed as one message, with no traceback."""
@@ -42,6 +44,19 @@ def _verify(arguments: argparse.Namespace) -> None:
     from smeltledger.cli.verify import verify
 
     verify(arguments.report)
+
+
+def _read(arguments: argparse.Namespace) -> None:
+    from smeltledger.cli.read import read
+
+    read(arguments.kind, arguments.file, dict(arguments.answer), arguments.year)
+
+
+def _answer(text: str) -> tuple[str, str]:
+    key, _, answer = text.rpartition("=")
+    if not (key and answer):
+        raise argparse.ArgumentTypeError("write an answer as QUESTION=ANSWER")
+    return key, answer
 
 
 def _serve(arguments: argparse.Namespace) -> None:
@@ -103,6 +118,20 @@ def _parser() -> argparse.ArgumentParser:
     verify = commands.add_parser("verify", help="recompute a report from the inputs inside it")
     verify.add_argument("report", type=Path, metavar="REPORT.pdf")
     verify.set_defaults(run=_verify)
+
+    read = commands.add_parser("read", help="print what an import would read from a file, as CSV")
+    read.add_argument("kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
+    read.add_argument("file", type=Path, metavar="FILE")
+    read.add_argument(
+        "--answer",
+        type=_answer,
+        action="append",
+        default=[],
+        metavar="QUESTION=ANSWER",
+        help="settle what the file leaves open",
+    )
+    read.add_argument("--year", type=int, help="take only this year, and months that name none")
+    read.set_defaults(run=_read)
 
     commands.add_parser("manage", help="run a Django command, such as changepassword USER")
     return parser

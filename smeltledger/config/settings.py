@@ -137,14 +137,20 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "emissions"
-CELERY_TASK_ROUTES = {task: {"queue": "reports"} for task in ("reports.render", "reports.make")}
+CELERY_TASK_ROUTES = {
+    task: {"queue": "reports"} for task in ("reports.render", "reports.make", "imports.run")
+}
 SWEEP_SECONDS = 10
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
     for task in ("emissions.sweep", "toxics.sweep", "reports.sweep")
 } | {"reminders": {"task": "emissions.remind", "schedule": 3600, "options": {"expires": 3600}}}
 
+API_RATE = env.int("SMELTLEDGER_API_RATE", default=1200)
+"""Requests a minute for each token."""
 REST_FRAMEWORK = {
+    "DEFAULT_THROTTLE_CLASSES": ["smeltledger.api.authentication.TokenThrottle"],
+    "URL_FORMAT_OVERRIDE": None,
     "DEFAULT_AUTHENTICATION_CLASSES": ["smeltledger.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["smeltledger.api.parsing.ExactJSONParser"],

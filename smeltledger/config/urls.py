@@ -9,3 +9,5 @@ urlpatterns = [
 ]
 
 handler404 = "smeltledger.web.views.health.not_found"
+handler400 = "smeltledger.web.views.health.bad_request"
+handler500 = "smeltledger.web.views.health.server_error"

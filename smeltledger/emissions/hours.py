@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+import msgspec
 from django.core.exceptions import ValidationError
+from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from smeltledger.emissions.models import CemsHour, CemsSetup
 from smeltledger.facilities.models import Particulars, ReportingYear, Unit
@@ -16,10 +18,23 @@ from smeltledger.facilities.monthly import RowProblem, RowsRefused
 from smeltledger.facilities.writing import Actor, writing_year
 from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.methods.cems_hours import Hours
-from smeltledger.methods.file_validation import MAX_PROBLEMS, hours_problems
+from smeltledger.methods.file_validation import hours_problems
 from smeltledger.methods.periods import months_ended, overlap
 
 _FIELDS = yf.CemsHour.__struct_fields__
+# One parameter for all the hours: building a model instance for each takes longer than the write.
+_STORE = f"""
+    INSERT INTO {CemsHour._meta.db_table} (year_id, unit_id, {", ".join(_FIELDS)})
+    SELECT %s, %s, start, operating_time, co2_percent, flow_scfh, moisture_percent,
+        coalesce(array_to_string(substituted, ' '), ''), coalesce(substitute_method, ''),
+        coalesce(invalid, false)
+    FROM json_to_recordset(%s) AS hour (
+        start text, operating_time numeric, co2_percent numeric, flow_scfh numeric,
+        moisture_percent numeric, substituted text[], substitute_method text, invalid boolean
+    )
+    ON CONFLICT (unit_id, start) DO UPDATE SET
+        {", ".join(f"{name} = excluded.{name}" for name in _FIELDS[1:])}
+"""
 
 
 def _read(rows: QuerySet[CemsHour]) -> dict[int, list[yf.CemsHour]]:
@@ -58,28 +73,15 @@ def _canonical(year: int, hour: yf.CemsHour) -> yf.CemsHour:
     return replace(
         hour,
         start=clock.starts(year)[clock.hour_number(year, hour.start)],
-        substituted=[name for name in terms.CEMS_COLUMNS if name in hour.substituted],
+        substituted=hour.substituted and [n for n in terms.CEMS_COLUMNS if n in hour.substituted],
     )
 
 
 def store(unit: Unit, hours: Iterable[yf.CemsHour]) -> None:
     """Valid hours, inside a transaction of the write path."""
-    rows = [
-        CemsHour(
-            year_id=unit.year_id,
-            unit=unit,
-            **asdict(hour) | {"substituted": " ".join(hour.substituted)},
-        )
-        for given in hours
-        for hour in [_canonical(unit.year.year, given)]
-    ]
-    CemsHour.objects.bulk_create(
-        rows,
-        3000,
-        update_conflicts=True,
-        unique_fields=["unit", "start"],
-        update_fields=_FIELDS[1:],
-    )
+    if rows := [_canonical(unit.year.year, hour) for hour in hours]:
+        with connection.cursor() as cursor:
+            cursor.execute(_STORE, [unit.year_id, unit.pk, msgspec.json.encode(rows).decode()])
 
 
 def _monitored_unit(year: ReportingYear, unit: Unit) -> Unit:
@@ -110,25 +112,29 @@ def _keeping_substitutes(new: yf.CemsHour, old: yf.CemsHour | None) -> yf.CemsHo
     )
 
 
-def upsert(
+def merge(
     actor: Actor, year: ReportingYear, unit: Unit, hours: Sequence[yf.CemsHour]
-) -> Counter[str]:
-    """All or nothing. Returns how many hours were `created`, `updated` and `unchanged`."""
+) -> list[tuple[yf.CemsHour | None, yf.CemsHour]]:
+    """All or nothing. Returns each hour as it was, if it was there, and as it is now."""
     if problems := [RowProblem(row, *problem) for row, problem in hours_problems(hours, year.year)]:
-        raise RowsRefused(problems[:MAX_PROBLEMS])
+        raise RowsRefused(problems)
     with writing_year(actor, year) as locked:
         unit = _monitored_unit(locked, unit)
         stored = {hour.start: hour for hour in of_unit(unit)}
-        counts: Counter[str] = Counter()
-        changed = []
-        for given in hours:
-            hour = _canonical(year.year, given)
-            hour = _keeping_substitutes(hour, old := stored.get(hour.start))
-            counts["created" if old is None else "unchanged" if hour == old else "updated"] += 1
-            if hour != old:
-                changed.append(hour)
-        store(unit, changed)
-    return counts
+        given = [_canonical(year.year, hour) for hour in hours]
+        merged = [(old := stored.get(h.start), _keeping_substitutes(h, old)) for h in given]
+        store(unit, [new for old, new in merged if new != old])
+    return merged
+
+
+def upsert(
+    actor: Actor, year: ReportingYear, unit: Unit, hours: Sequence[yf.CemsHour]
+) -> Counter[str]:
+    """Returns how many hours were `created`, `updated` and `unchanged`."""
+    return Counter(
+        "created" if old is None else "unchanged" if new == old else "updated"
+        for old, new in merge(actor, year, unit, hours)
+    )
 
 
 def hour_range(year: int, first: str, last: str) -> range:

@@ -12,10 +12,14 @@ def facilities_of(user: User) -> QuerySet[Facility]:
     facilities: QuerySet[Facility] = Facility.objects.all()
     if not user.is_active:
         return facilities.none()
+    if user.only_facility:
+        facilities = facilities.filter(pk=user.only_facility)
     return facilities if user.is_superuser else facilities.filter(memberships__user=user)
 
 
 def role_of(user: User, facility_id: int) -> Role:
+    if user.only_facility not in (None, facility_id):
+        raise Http404
     if user.is_active and user.is_superuser:
         return Role.ADMIN
     membership = Membership.objects.filter(user=user, facility=facility_id).first()
@@ -32,6 +36,8 @@ def require(user: User, facility_id: int, needed: Role) -> Role:
 
 
 def require_administrator(user: User) -> None:
+    if user.only_facility:
+        raise PermissionDenied("This token is for one facility, and cannot add another.")
     if not (user.is_active and user.is_superuser):
         raise PermissionDenied("Only an administrator of this installation can add a facility.")
 

@@ -22,12 +22,12 @@ def sha256_of(file: "File[Any]") -> str:
     return digest.hexdigest()
 
 
-def accept(upload: "File[Any]", field: str) -> str:
+def accept(upload: "File[Any]", field: str, limit: int = MAX_BYTES) -> str:
     """The SHA-256 of an upload that is of a size to keep."""
     if not upload.size:
         raise ValidationError({field: "This file is empty."})
-    if upload.size > MAX_BYTES:
-        raise ValidationError({field: f"A file can be at most {MAX_BYTES // 2**20} MB."})
+    if upload.size > limit:
+        raise ValidationError({field: f"A file can be at most {limit // 2**20} MB."})
     return sha256_of(upload)
 
 

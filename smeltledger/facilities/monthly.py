@@ -58,7 +58,7 @@ def stamp(entry: MonthlyEntry | None) -> str:
     return f"{entry.pk}.{entry.version}" if entry else ""
 
 
-def _in_words(quantity: Decimal | None, measure: str, method: str | None) -> str:
+def in_words(quantity: Decimal | None, measure: str, method: str | None) -> str:
     if quantity is None:
         return "empty"
     estimate = f", estimated ({method})" if method else ""
@@ -91,10 +91,10 @@ def _draft(year: ReportingYear, cell: Cell) -> MonthlyEntry:
 
 
 def _conflict(row: int, cell: Cell, entry: MonthlyEntry | None) -> RowProblem:
-    saved = _in_words(entry.quantity, entry.measure, entry.substitute_method) if entry else "empty"
+    saved = in_words(entry.quantity, entry.measure, entry.substitute_method) if entry else "empty"
     message = (
         f"Someone has changed this since you opened it: it is now {saved}. Yours is "
-        f"{_in_words(cell.quantity, cell.measure, cell.substitute_method)}."
+        f"{in_words(cell.quantity, cell.measure, cell.substitute_method)}."
     )
     return RowProblem(row, "quantity", message, stamp(entry))
 

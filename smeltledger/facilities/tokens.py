@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from smeltledger.facilities import activity
-from smeltledger.facilities.models import Token, User
+from smeltledger.facilities.models import Facility, Token, User
 from smeltledger.facilities.writing import Actor
 
 
@@ -23,9 +23,21 @@ def hashed(secret: str) -> str:
 
 
 @transaction.atomic
-def issue(user: User, name: str, channel: str = "browser") -> tuple[Token, str]:
+def issue(
+    user: User,
+    name: str,
+    channel: str = "browser",
+    *,
+    facility: Facility | None = None,
+    read_only: bool = False,
+    days: int | None = None,
+) -> tuple[Token, str]:
+    """A token never opens more than its user may see at the time."""
     secret = f"slt_{new_secret()}"
-    token = Token(user=user, name=name, secret_hash=hashed(secret))
+    token = Token(
+        user=user, name=name, secret_hash=hashed(secret), facility=facility, read_only=read_only
+    )
+    token.expires_at = timezone.now() + timedelta(days=days) if days else None
     token.full_clean()
     token.save()
     activity.note_everywhere(Actor(user, channel), f"made the API token “{name}”")
@@ -43,8 +55,10 @@ def revoke(user: User, token_id: int) -> None:
 def authenticate(secret: str) -> Token | None:
     live = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
     token = live.filter(secret_hash=hashed(secret)).first()
-    now = timezone.now()
-    if token and (not token.last_used_at or now - token.last_used_at > timedelta(minutes=1)):
+    if token is None or token.has_expired:
+        return None
+    now, token.user.only_facility = timezone.now(), token.facility_id
+    if not token.last_used_at or now - token.last_used_at > timedelta(minutes=1):
         token.last_used_at = now
         token.save(update_fields=["last_used_at"])
     return token

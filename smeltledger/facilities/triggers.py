@@ -121,6 +121,22 @@ def refuse_locked_years() -> pgtrigger.Trigger:
     )
 
 
+def feed() -> pgtrigger.Trigger:
+    """On the history: hands each statement's changes to the feed."""
+    return pgtrigger.Trigger(
+        name="to_the_feed",
+        level=pgtrigger.Statement,
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        referencing=pgtrigger.Referencing(new="new_rows"),
+        func=(
+            "INSERT INTO facilities_feedbatch (facility_id, change_ids) "
+            "SELECT facility_id, array_agg(id) FROM new_rows WHERE facility_id IS NOT NULL "
+            "GROUP BY facility_id; RETURN NULL;"
+        ),
+    )
+
+
 def same_year(**parents: str) -> pgtrigger.Trigger:
     """Each named foreign key points, in the table given, to a row of the record's own year."""
     strays = " OR ".join(

@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 CHANNELS = {
     "browser": "Browser",
     "api": "API",
+    "import": "Import",
     "command": "Command line",
     "demo": "Demo data",
     "sql": "Direct SQL",

@@ -10,7 +10,7 @@ BYTE_ORDER_MARK = "\ufeff"
 """It tells Excel that the file is UTF-8."""
 
 
-def _as_text(cell: object) -> str:
+def as_text(cell: object) -> str:
     """A leading apostrophe keeps a spreadsheet from running users' text as a formula."""
     text = str(cell)
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
@@ -18,7 +18,7 @@ def _as_text(cell: object) -> str:
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([_as_text(cell) for cell in row] for row in rows)
+    csv.writer(buffer).writerows([as_text(cell) for cell in row] for row in rows)
     return buffer.getvalue()
 
 

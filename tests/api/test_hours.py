@@ -104,44 +104,20 @@ def test_a_download_loads_again_unchanged_and_runs_no_formula(stack):
     assert stack.upload(data).json() == {"created": 0, "updated": 0, "unchanged": 4}
 
 
-@pytest.mark.parametrize(
-    "data",
-    [
-        f'{HEADER},remarks\n2025-02-01 00:00,1,5.5,"2,000,000",fine'.encode(),
-        f"\ufeff{HEADER}\r\n2025-02-01 00:00,1,5.5,2000000\r\n\r\n".encode(),
-        "Start\tOperating time\tCO2_percent\tflow_scfh\n2025-02-01T00:00\t1\t5.5\t2,000,000".encode(
-            "utf-16"
-        ),
-        b"Stack 1\n\nflow_scfh; start; co2_percent; operating_time\n"
-        b"2000000; 2025-02-01 0:00:00; 5.5; 1\n;;;",
-    ],
-)
-def test_a_csv_reads_as_people_save_it(stack, data):
-    assert stack.upload(data).json()["created"] == 1
-    last = stack.rows(stack.path)[-1]
-    assert (last["start"], last["co2_percent"], last["flow_scfh"]) == (
-        "2025-02-01T00:00",
-        "5.5",
-        "2000000",
-    )
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        (f"{HEADER}\n2/1/2025 0:00,1,5,2000000", "Line 2: start"),
-        (f"{HEADER}\n2025-02-01 00:00,1,5,5,2000000", "Line 2: its cells do not match"),
-        (f'{HEADER}\n2025-02-01 00:00,1,"5,5",2000000', "not a comma"),
-        (f"{HEADER}\n2025-11-02 01:00,1,5,1\n2025-11-02 01:00,1,5,1", "Line 3: start: Duplicate"),
-        (f"{HEADER},moisture\n", "no column “moisture”"),
-        (f"{HEADER}\n2025-02-01 00:00,1,5,896x000".replace(",", ";").replace("x", ","), "comma"),
-        (HEADER, "no hours"),
-        ("a,b\n1,2", "header row"),
-    ],
-)
-def test_a_csv_that_could_be_misread_names_the_cause(stack, text, cause):
-    assert cause in stack.upload(text.encode()).json()["detail"]
+def test_a_file_in_one_step_is_refused_with_the_cause(stack):
+    answer = stack.upload(f"{HEADER}\n2025-02-01 00:00,1,5,1\n2025-02-01 01:00,2,5,1".encode())
+    assert "Row 3, column B (operating_time)" in answer.json()["detail"]
+    dry = HEADER.replace("co2_percent", "CO2 (% dry)") + "\n2025-02-01 00:00,1,5,1"
+    assert "settings of F-1 say wet" in stack.upload(dry.encode()).json()["detail"]
     assert CemsHour.objects.count() == 3
+
+
+def test_an_import_of_hours_is_undone(stack):
+    before = stack.rows(stack.path)
+    stack.upload(f"{HEADER}\n2025-01-01 00:00,1,9,1\n2025-02-01 00:00,1,5,1".encode())
+    assert len(stack.rows(stack.path + "?start_from=2025-01-01 03:00&start_to=2025-02-01")) == 2
+    stack.ok("POST", f"imports/{stack.rows('imports/')[0]['id']}/undo/")
+    assert stack.rows(stack.path) == before
 
 
 def test_a_reload_does_not_bring_back_a_reading_that_a_fill_rejected(stack):
@@ -161,5 +137,5 @@ def test_a_fills_operating_time_can_be_corrected_and_a_measured_one_stays(stack)
 def test_a_load_is_one_entry_on_the_audit_page_and_names_its_file(stack, browser_client):
     stack.upload("\n".join([HEADER, *(f"2025-02-01 {h}:00,1,5,1" for h in range(24))]).encode())
     page = browser_client.get(pages(stack.year) + "audit-trail/").text
-    assert "24 changes made together" in page
-    assert page.count("Loaded from hours.csv, SHA-256") == 1
+    assert "25 changes made together" in page
+    assert page.count("Imported from hours.csv") == 1

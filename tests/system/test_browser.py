@@ -250,7 +250,12 @@ def test_hours_are_loaded_and_a_gap_is_filled_from_the_hours_on_either_side(demo
     page.set_input_files(
         "#id_file", {"name": "h.csv", "mimeType": "text/csv", "buffer": text.encode()}
     )
-    submit(page)
+    click(page, "Upload and preview")
+    expect(page.locator("#effect")).to_contain_text("0.0* → 10.4*")  # 5.18e-7 × 2,000,000 × 10
+    click(page, "Apply 8,760 changes")
+    expect(page.locator("#stage")).to_have_text("Applied")
+    click(page, "CEMS")
+    click(page, "Hourly data")
     expect(page.get_by_role("img", name="Hours of each day")).to_be_visible()
     click(page, "Fill from 2025-01-01T01:00")
     click(page, "Start from these")

@@ -10,6 +10,7 @@ from smeltledger.facilities.models.base import (
 )
 from smeltledger.facilities.models.change import Change
 from smeltledger.facilities.models.facility import Facility, ReportingYear
+from smeltledger.facilities.models.feed import FeedBatch
 from smeltledger.facilities.models.general import (
     EarlierTotal,
     Explanation,
@@ -18,6 +19,7 @@ from smeltledger.facilities.models.general import (
     ProgrammeChoice,
 )
 from smeltledger.facilities.models.monitoring import Instrument, InstrumentEvent, MonitoringPlan
+from smeltledger.facilities.models.requests import IdempotentWrite, Tally
 from smeltledger.facilities.models.units import (
     Evidence,
     MonthlyHours,
@@ -34,6 +36,8 @@ __all__ = [
     "Evidence",
     "Explanation",
     "Facility",
+    "FeedBatch",
+    "IdempotentWrite",
     "Instrument",
     "InstrumentEvent",
     "Invitation",
@@ -52,6 +56,7 @@ __all__ = [
     "ReportingYear",
     "Role",
     "SetupRecord",
+    "Tally",
     "Tier4Answers",
     "Token",
     "Tracked",

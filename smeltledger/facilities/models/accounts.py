@@ -35,6 +35,9 @@ class User(AbstractUser):
     first_name: Any = None
     last_name: Any = None
 
+    only_facility: int | None = None
+    """Set for a request whose token is narrowed to one facility."""
+
     objects = Users()  # type: ignore[misc]
 
     class Meta:
@@ -104,9 +107,17 @@ class Token(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     last_used_at = models.DateTimeField(null=True, blank=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    facility = models.ForeignKey(Facility, models.PROTECT, null=True, blank=True, related_name="+")
+    """The only one that it opens."""
+    read_only = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()

@@ -56,6 +56,7 @@ class Change(models.Model):
             ),
             triggers.never_truncated(),
             triggers.refuse_locked_years(),
+            triggers.feed(),
         ]
 
     def __str__(self) -> str:

@@ -1,3 +1,18 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from smeltledger.web.imports import views
+
+YEAR = "facilities/<int:facility_id>/years/<int:year>/"
+IMPORT = YEAR + "imports/<int:id>/"
+
+urlpatterns = [
+    path(route, view.as_view(), name=name)
+    for route, view, name in [
+        (YEAR + "imports/", views.Imports, "imports"),
+        (YEAR + "imports/answers/<int:id>/forget/", views.Forget, "saved-answer"),
+        (YEAR + "imports/sources/<int:id>/", views.SourceRows, "source-rows"),
+        (YEAR + "imports/templates/<str:kind>/<str:ending>/", views.Template, "import-template"),
+        (IMPORT, views.OneImport, "import"),
+        (IMPORT + "file/", views.File, "import-file"),
+    ]
+]

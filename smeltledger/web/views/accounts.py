@@ -13,7 +13,8 @@ from django.utils.decorators import method_decorator
 from smeltledger.facilities import activity, members, tokens
 from smeltledger.facilities.models import User
 from smeltledger.facilities.writing import Actor
-from smeltledger.web.forms import Form, NewAccountForm, TokenForm
+from smeltledger.web.account_forms import TokenForm
+from smeltledger.web.forms import Form, NewAccountForm
 from smeltledger.web.views.base import Page
 
 
@@ -64,12 +65,13 @@ class Account(Page):
     template = "accounts/account.html"
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        form, secret = TokenForm(*self.bound()), None
+        form, secret = TokenForm(self.user, *self.bound()), None
         if form.is_valid():
             with form.refusals():
-                _, secret = tokens.issue(self.user, form.cleaned_data["name"])
-                form = TokenForm()
-        return self.show(form=form, secret=secret, tokens=self.user.tokens.filter(revoked_at=None))
+                _, secret = tokens.issue(self.user, **form.cleaned_data)
+                form = TokenForm(self.user)
+        live = self.user.tokens.filter(revoked_at=None).select_related("facility")
+        return self.show(form=form, secret=secret, tokens=live)
 
     post = get
 

@@ -1,7 +1,6 @@
 """The CEMS pages: each monitored unit's quarters, its hours and their gaps, and filling them."""
 
 import json
-from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -12,17 +11,17 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from smeltledger.emissions import charts, hours, hours_csv
+from smeltledger.emissions import charts, hours
 from smeltledger.emissions.models import CemsHour, CemsQuarter, CemsSetup
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
-from smeltledger.facilities.models import Role, Tier4Answers, Unit
+from smeltledger.facilities.models import Change, Role, Tier4Answers, Unit
 from smeltledger.methods import cems_hours, clock, terms
 from smeltledger.methods.exact import plain
 from smeltledger.methods.periods import MONTHS
 from smeltledger.reports import downloads
 from smeltledger.web import links
-from smeltledger.web.forms import FillForm, HoursFileForm, RemoveHoursForm
+from smeltledger.web.forms import FillForm, RemoveHoursForm
 from smeltledger.web.views.base import LivePage, Page
 
 GAPS_SHOWN = 50
@@ -71,12 +70,18 @@ class _UnitPage(Page):
 class Hours(_UnitPage):
     template = "year/hours.html"
 
-    def _listing(self, survey: cems_hours.Hours) -> dict[str, Any]:
+    def _listing(self, unit: Unit, survey: cems_hours.Hours) -> dict[str, Any]:
         month = self.request.GET.get("month", "")
         if month not in map(str, MONTHS):
             return {}
+        stored = CemsHour.objects.filter(unit=unit, start__startswith=f"{self.year}-{month:0>2}")
+        changes = Change.objects.filter(
+            record_table=CemsHour._meta.db_table, record_id__in=stored.values("pk")
+        )
+        last = {(change.after or {})["start"]: change for change in changes.order_by("id")}
         rows = [
             {
+                "change": last.get(clock.starts(self.year.year)[number]),
                 "start": clock.written_hour(self.year.year, number),
                 "hour": survey.by_number.get(number),
                 "state": (state := survey.state(number)),
@@ -89,31 +94,12 @@ class Hours(_UnitPage):
         return {"month": int(month), "listing": rows}
 
     def get(self, request: HttpRequest, id: int) -> HttpResponse:
-        unit, form = self.unit(id), HoursFileForm(*self.bound())
-        if form.is_valid():
-            with form.refusals():
-                try:
-                    upload = form.cleaned_data["file"]
-                    data = upload.read(hours_csv.MAX_BYTES + 1)
-                    rows = hours_csv.read(data, self.year.year)
-                except ValidationError as error:
-                    raise ValidationError({"file": error.messages}) from None
-                counts = hours.upsert(
-                    replace(self.actor, reason=hours_csv.origin(upload.name, data)),
-                    self.year,
-                    unit,
-                    rows,
-                )
-                told = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items())
-                if unit.cems_quarters.filter(archived=False).exists():
-                    told += ". A quarter that has hours no longer counts its total"
-                return self.done(unit, f"The hours are loaded: {told}.")
+        unit = self.unit(id)
         survey = hours.survey(unit)
         due, starts = hours.due(unit, survey), clock.starts(self.year.year)
         gaps = list(survey.gaps(due))
         return self.show(
             unit=unit,
-            form=form,
             survey=survey,
             chart=charts.availability_chart(survey, due) if survey.by_number else None,
             gap_count=len(gaps),
@@ -122,10 +108,8 @@ class Hours(_UnitPage):
                 for gap in islice(gaps, GAPS_SHOWN)
             ],
             months=MONTHS,
-            **self._listing(survey),
+            **self._listing(unit, survey),
         )
-
-    post = get
 
 
 class HoursCsv(_UnitPage):

@@ -1,0 +1,133 @@
+"""Matching the names in a file to the plant's own codes, and its words to a field's choices."""
+
+from collections.abc import Mapping
+
+from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
+from smeltledger.imports.reading.reading import SKIP, Reading, Unsettled, squeezed
+from smeltledger.imports.reading.tables import Row, Table
+from smeltledger.methods.validation import text_problem
+from smeltledger.methods.yearfile import CODE_LENGTH
+
+NOUNS = {"unit_id": "furnace or unit"}
+
+
+def words(cell: Cell, length: int = 200) -> str:
+    """Free text, such as a lab's name."""
+    text = text_of(cell)
+    if message := text_problem(text):
+        raise Unreadable(message)
+    if len(text) > length:
+        raise Unreadable(f"Use at most {length:,} characters.")
+    return text
+
+
+def choice(reading: Reading, field: str, cell: Cell, spellings: Mapping[str, str]) -> str:
+    """`spellings` has each choice's words with commas between, its label first."""
+    word = squeezed(text_of(cell))
+    for key, listed in spellings.items():
+        if word in map(squeezed, [key, *listed.split(", ")]):
+            return key
+    noun = field.replace("_", " ")
+    text = (
+        f"What does the {noun} {quoted(cell)} mean?"
+        if word
+        else f"The file gives no {noun}. Which is it?"
+    )
+    options = {key: listed.split(", ")[0] for key, listed in spellings.items()}
+    return reading.need(f"{field}:{word[:80]}", text, options)
+
+
+class Names:
+    """One field's names. Without the plant's records, a name stands as it is first spelt."""
+
+    def __init__(self, reading: Reading, field: str) -> None:
+        self.reading, self.field, self.noun = reading, field, NOUNS.get(field, field)
+        self._known = None if reading.known is None else reading.known.get(field, {})
+        self._options = {
+            code: f"{code}: {about}" if about else code
+            for code, about in (self._known or {}).items()
+        }
+        self._matched: dict[str, str] = {}
+        self._above: tuple[Table | None, str] = (None, "")
+
+    def find(self, *texts: str) -> str | None:
+        """By code, or else by description, if only one has it. An ERP pads its codes with zeros."""
+        known = self._known or {}
+        for text in filter(None, texts):
+            word = squeezed(text).lstrip("0")
+            for found in (
+                [code for code in known if code.casefold() == text.casefold()],
+                [code for code in known if word and squeezed(code).lstrip("0") == word],
+                [code for code, about in known.items() if word and squeezed(about) == word],
+            ):
+                if len(found) == 1:
+                    return found[0]
+        return None
+
+    def match(self, text: str, description: str = "") -> str:
+        """A code, or `SKIP`."""
+        if (folded := text.casefold()) not in self._matched:
+            text = words(text, CODE_LENGTH)
+            if self._known is None:
+                self._matched[folded] = text
+            else:
+                about = f" ({quoted(description)})" if description else ""
+                answer = self.reading.ask(
+                    f"{self.field}:{folded}",
+                    f"The {self.noun} {quoted(text)}{about}",
+                    self._options | {SKIP: "Leave its rows out"},
+                    default=self.find(text, description),
+                    memory="kind",
+                )
+                if answer is None:
+                    raise Unsettled
+                self._matched[folded] = answer
+        return self._matched[folded]
+
+    def of_table(self, table: Table) -> str:
+        """Where no column names it, the whole sheet is of one."""
+        if self._known is not None and not self._known:
+            raise Unreadable(f"This year has no {self.noun} that can take these. Set one up first.")
+        only = next(iter(self._options)) if len(self._options) == 1 else None
+        where = f"The sheet {quoted(table.name)}" if table.name else "The file"
+        answer = self.reading.ask(
+            self.field
+            + (
+                f"@{squeezed(table.name)}"
+                if table.name and self.field not in self.reading.answers
+                else ""
+            ),
+            f"{where} has no column for the {self.noun}. Which one is it about?",
+            self._options,
+            default=self.find(table.sheet.name) or only,
+            memory="never",  # Each unit's file has the same header.
+        )
+        if answer is None:
+            raise Unsettled
+        return answer
+
+    def see(self, row: Row) -> None:
+        """Call this for every row, a heading too, so that a blank can repeat the name above."""
+        if text := row.text(self.field):
+            self._above = row.table, text
+
+    def of(self, row: Row, text: str = "") -> str | None:
+        """The row's own name, or `text`. None if there is none, and then the row has failed."""
+
+        def read(cell: Cell) -> str:
+            if name := text or text_of(cell):
+                return self.match(name, row.text("description") if self.field != "unit_id" else "")
+            if self.field not in row.table.columns:
+                return self.of_table(row.table)
+            if self._above[0] is row.table:
+                question = f"Row {row.number} leaves the {self.noun} empty. What does that mean?"
+                options = {"above": "The same as in the row above", "missing": "It is missing"}
+                if self.reading.need(f"blank:{self.field}", question, options) == "above":
+                    return self.match(self._above[1])
+            raise Unreadable(f"The {self.noun} is missing.")
+
+        code = row.read(self.field, read)
+        if code == SKIP:
+            row.leave_out(f"as answered for the {self.noun} {quoted(text or row.cell(self.field))}")
+            return None
+        return code

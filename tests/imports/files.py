@@ -1,0 +1,46 @@
+"""Making files, and reading them as the command does."""
+
+import csv
+import io
+
+import xlsxwriter
+
+from smeltledger.cli.read import attempt, causes
+from tests.support import EXAMPLES
+
+IMPORTS = EXAMPLES / "imports"
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def workbook(**sheets):
+    """A cell is a value, or a value and its number format."""
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for column, cell in enumerate(row):
+                    value, code = cell if isinstance(cell, tuple) else (cell, None)
+                    sheet.write(
+                        number, column, value, code and book.add_format({"num_format": code})
+                    )
+    return content.getvalue()
+
+
+def read(kind, content, year=None, **answers):
+    """The rows, as text."""
+    reading, text = attempt(kind, as_bytes(content), answers, year)
+    assert reading.is_settled, causes(reading)
+    return [",".join(row) for row in list(csv.reader(io.StringIO(text)))[1:]]
+
+
+def refusal(kind, content, year=None, **answers):
+    reading, _ = attempt(kind, as_bytes(content), answers, year)
+    assert not reading.is_settled
+    return "\n".join(causes(reading))
+
+
+def notes(kind, content, year=None, **answers):
+    return "\n".join(n.message for n in attempt(kind, as_bytes(content), answers, year)[0].notes)
