@@ -40,7 +40,7 @@ def imports_of(year: ReportingYear) -> QuerySet[Import]:
 
 
 def values_of(job: Import) -> list[Value]:
-    return msgspec.convert(job.values, list[Value])
+    return msgspec.json.decode(job.values, type=list[Value])
 
 
 def content(job: Import) -> bytes:
@@ -141,7 +141,7 @@ def apply(actor: Actor, job: Import, digest: str = "") -> Import:
 @transaction.atomic
 def discard(actor: Actor, job: Import) -> None:
     job = _take(actor, job)
-    job.stage, job.values = Stage.DISCARDED, []
+    job.stage, job.values = Stage.DISCARDED, "[]"
     job.save()
 
 
@@ -180,7 +180,7 @@ def _save(job: Import, reading: Reading, preview: Preview, stage: str) -> None:
     preview.questions, preview.notes = list(reading.questions.values()), reading.notes
     preview.problems = sorted(reading.problems, key=lambda p: (p.sheet, p.row or 0))
     preview.problem_count, preview.tables = reading.problem_count, reading.tables
-    job.stage, job.previewed = stage, msgspec.to_builtins(preview)
+    job.stage, job.previewed = stage, msgspec.json.encode(preview).decode()
     job.save()
 
 
@@ -197,7 +197,7 @@ def _write(job: Import, target: Target, reading: Reading) -> Preview:
             preview = Preview(revision=year.revision)
             preview.counts = dict(Counter(value.outcome for value in values))
             preview.digest = hashlib.sha256(msgspec.json.encode(changes)).hexdigest()
-            job.values = msgspec.to_builtins(values)
+            job.values = msgspec.json.encode(values).decode()
             if job.applying and seen.digest not in ("", preview.digest):
                 reading.note(OVERTAKEN, warning=True)
             elif job.applying and reading.is_settled:
@@ -229,7 +229,7 @@ def _work(job: Import) -> None:
     with reading.attempt():
         target.read(reading, content(job))
     reading.require_rows(len(target.rows) + len(target.bills))
-    job.values = []
+    job.values = "[]"
     if not reading.open_questions and (target.rows or reading.is_settled):
         doing = "Writing" if job.applying else "Checking and calculating"
         jobs.tell(job, f"{doing} {len(target.rows):,} values")

@@ -41,8 +41,9 @@ class Import(Job):
     applying = models.BooleanField(default=False)
     request_id = models.UUIDField(default=uuid.uuid4, unique=True)
     """That of its changes in the history."""
-    previewed = models.JSONField(default=dict)
-    values = models.JSONField(default=list)
+    previewed = models.TextField(default="{}")
+    """A `Preview` as JSON. It is text, since jsonb would reorder each question's options."""
+    values = models.TextField(default="[]")
     """Each value that the file gives, as a `preview.Value`."""
     bills = models.JSONField(default=list)
     applied_at = models.DateTimeField(null=True)
@@ -67,7 +68,7 @@ class Import(Job):
 
     @cached_property
     def preview(self) -> Preview:
-        return msgspec.convert(self.previewed, Preview)
+        return msgspec.json.decode(self.previewed, type=Preview)
 
 
 class SavedAnswer(models.Model):

@@ -91,8 +91,8 @@ class Migration(migrations.Migration):
                 ("answers", models.JSONField(default=dict)),
                 ("applying", models.BooleanField(default=False)),
                 ("request_id", models.UUIDField(default=uuid.uuid4, unique=True)),
-                ("previewed", models.JSONField(default=dict)),
-                ("values", models.JSONField(default=list)),
+                ("previewed", models.TextField(default="{}")),
+                ("values", models.TextField(default="[]")),
                 ("bills", models.JSONField(default=list)),
                 ("applied_at", models.DateTimeField(null=True)),
                 (

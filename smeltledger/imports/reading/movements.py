@@ -76,8 +76,12 @@ def read(quantities: Quantities, table: Table) -> list[Entry]:
             row.leave_out("as headings or totals")
         elif effect := _effect(quantities, row):
             line, day = quantities.line(row), row.read("date", quantities.dates.day)
-            amount = None if row.failed else quantities.quantity(row, *pair, signed=True)
-            if day and amount:
+            amount = (
+                None
+                if row.failed and not reading.open_questions
+                else quantities.quantity(row, *pair, signed=True)
+            )
+            if day and amount and not row.failed:
                 entry = Entry(row.source(pair[0]), *line, day.year, day.month, *amount, day=day)
                 found.append((row, effect, entry))
     # Issues are negative and reversals positive, unless the list was exported without signs.

@@ -72,11 +72,13 @@ class Names:
                 self._matched[folded] = text
             else:
                 about = f" ({quoted(description)})" if description else ""
+                found = self.find(text, description)
                 answer = self.reading.ask(
                     f"{self.field}:{folded}",
-                    f"The {self.noun} {quoted(text)}{about}",
+                    f"The {self.noun} {quoted(text)}{about}"
+                    + " is not in the set-up. Which is it?" * (not found),
                     self._options | {SKIP: "Leave its rows out"},
-                    default=self.find(text, description),
+                    default=found,
                     memory="kind",
                 )
                 if answer is None:
@@ -128,6 +130,9 @@ class Names:
 
         code = row.read(self.field, read)
         if code == SKIP:
-            row.leave_out(f"as answered for the {self.noun} {quoted(text or row.cell(self.field))}")
+            row.leave_out(
+                f"as answered for the {self.noun} {quoted(text or row.cell(self.field))}",
+                warning=True,
+            )
             return None
         return code

@@ -15,11 +15,23 @@ from smeltledger.imports.reading.reading import Reading
 from smeltledger.imports.targets.base import Known, Target, described, refusals
 from smeltledger.materials import series
 from smeltledger.materials.models import Charge
-from smeltledger.methods.measures import convert, convertible_to
+from smeltledger.methods.exact import brief
+from smeltledger.methods.measures import MEASURES, convert, convertible_to
 
 
 def _words(entry: MonthlyEntry | None) -> str:
-    return in_words(entry.quantity, entry.measure, entry.substitute_method) if entry else ""
+    """In its line's unit too, so that before and after can be compared."""
+    if entry is None:
+        return ""
+    words, usual = (
+        in_words(entry.quantity, entry.measure, entry.substitute_method),
+        entry.owner.measure,
+    )
+    if entry.measure == usual:
+        return words
+    return (
+        f"{words} = {brief(convert(entry.quantity, entry.measure, usual))} {MEASURES[usual].label}"
+    )
 
 
 def _row(given: Entry, stored: MonthlyEntry | None) -> series.Row:
