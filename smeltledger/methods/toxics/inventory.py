@@ -1,6 +1,75 @@
-from smeltledger.methods.toxics.result import Inventory
+"""The air toxics calculator: a year file in, an inventory out."""
+
+from datetime import date
+
+from smeltledger.methods.toxics import metals, organics, scenarios, setup_checks
+from smeltledger.methods.toxics.allowable import allowable
+from smeltledger.methods.toxics.amounts import to_places
+from smeltledger.methods.toxics.compliance import stack_checks
+from smeltledger.methods.toxics.flow_weighted import Averages
+from smeltledger.methods.toxics.fugitive import Dust
+from smeltledger.methods.toxics.result import Inventory, Outcome
+from smeltledger.methods.toxics.retests import retests
+from smeltledger.methods.toxics.sheet import Sheet, entry
+from smeltledger.methods.toxics.stacks import StackYear
+from smeltledger.methods.toxics.tables import POLLUTANTS, RULE_TEXT
+from smeltledger.methods.toxics.totals import Totals, dust_point, stack_point
+from smeltledger.methods.working import Place
 from smeltledger.methods.yearfile import YearFile
+
+_SEVERITIES = ("error", "warning", "notice")
+
+
+def _estimate(sheet: Sheet) -> tuple[list[StackYear], Totals]:
+    stacks = [StackYear(sheet, stack) for stack in sheet.toxics.stacks]
+    setup_checks.check_year(sheet, stacks)
+    lines = metals.lines(sheet, stacks)
+    for stack in (each for each in stacks if not each.stack.is_idle):
+        setup_checks.check_stack(stack)
+        metals.add_metals(stack, lines)
+        organics.add_organics(stack)
+    gap = None if stacks else entry("The plant's stacks", None, "lb", Place(record="stack"))
+    return stacks, Totals(sheet, stacks, Dust(sheet), gap)
 
 
 def inventory(file: YearFile) -> Inventory:
-    raise NotImplementedError
+    """Pure: the same year file always gives the same inventory."""
+    sheet = Sheet(file)
+    stacks, totals = _estimate(sheet)
+    points = [*map(stack_point, stacks), dust_point(totals.dust)]
+    for point in points:
+        if point.releases:
+            setup_checks.check_parameters(sheet, point)
+    pollutants = [totals.of(each) for each in POLLUTANTS.values() if each.group != "congener"]
+    averages = Averages(sheet, stacks)
+    latest = max(averages.monthly, default=0)
+    return Inventory(
+        complete=all(each.complete for each in pollutants),
+        lead_stack_lb=to_places(totals.stack_lb["lead"], 1),
+        lead_fugitive_lb=to_places(totals.dust.pounds["lead"], 1),
+        lead_fugitive_low_lb=to_places(totals.dust.low, 1),
+        lead_fugitive_high_lb=to_places(totals.dust.high, 1),
+        flow_weighted_lead_mg_dscm=to_places(averages.monthly.get(latest), 3),
+        rolling_lead_mg_dscm=to_places(averages.rolling.get(latest), 3),
+        pollutants=pollutants,
+        congeners=organics.congener_totals(sheet, totals.stacks),
+        points=points,
+        months=averages.months(),
+        checks=[*averages.checks(), *(c for stack in totals.stacks for c in stack_checks(stack))],
+        allowable=allowable(sheet, stacks),
+        retests=retests(sheet, stacks),
+        best_dust_control=scenarios.best_dust_control(sheet, totals),
+        tri_due=date(file.year + 1, 7, 1),  # 40 CFR 372.30
+        rule_text=RULE_TEXT,
+        # These three come last, since all of the above write on the sheet.
+        findings=sorted(sheet.findings, key=lambda finding: _SEVERITIES.index(finding.severity)),
+        rule_values=sorted(sheet.rule_values.values(), key=lambda value: value.citation),
+        figures=list(sheet.steps.values()),
+    )
+
+
+def what_if(file: YearFile, scenario: scenarios.Scenario) -> Outcome:
+    sheet = Sheet(file)
+    outcome = scenarios.outcome_of(scenario, _estimate(sheet)[1])
+    outcome.figures = list(sheet.steps.values())
+    return outcome

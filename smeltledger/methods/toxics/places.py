@@ -1,3 +1,16 @@
+"""The records that a `Place` can name. A stack is its `unit_id`, and a test's date its `name`."""
+
 from typing import Literal
 
-ToxicsRecord = Literal["air_toxics"]
+ToxicsRecord = Literal[
+    "air_toxics",
+    "stack",
+    "stack_furnace",
+    "stack_test",
+    "borrowed_factor",
+    "lead_month",
+    "fugitive",
+    "metal_ratio",
+    "permit_limit",
+    "earlier_average",
+]

@@ -1,5 +1,172 @@
-from smeltledger.methods.working import Part
+"""The inventory. A part's `ref`, a colon and a field's name make the id of that field's figure.
+
+A number is absent where there is no estimate, or where every input to it is lacking.
+"""
+
+import datetime
+from typing import Literal
+
+from smeltledger.methods.toxics.terms import Basis
+from smeltledger.methods.working import Figure, Finding, Part, RuleValue
+
+Verdict = Literal["within", "exceeds", "undetermined", "no_limit"]
+
+
+class ToxicsFigure(Figure, kw_only=True):
+    shown: str
+    """As every page and PDF prints it. Empty where every input is lacking."""
+    basis: Basis
+    """The roughest of what it rests on."""
+    expression: str
+    """The arithmetic as a spreadsheet writes it, with {0} for the first input, and so on."""
+
+
+class Release(Part, kw_only=True):
+    """One pollutant from one release point."""
+
+    pollutant: str
+    ref: str
+    lb: str | None
+    lb_hr: str | None
+    peak_lb_hr: str | None
+    basis: Basis
+    how: str
+    complete: bool
+    non_detects: bool = False
+
+
+class CountedTest(Part, kw_only=True):
+    date: datetime.date
+    ref: str
+    left_out: str = ""
+    """Why it is not in this year's average."""
+
+
+class ReleasePoint(Part, kw_only=True):
+    id: str
+    kind: Literal["stack", "fugitive"]
+    ref: str
+    parameters: dict[str, str]
+    """Those that are known, by their names in the year file."""
+    releases: list[Release]
+    tests: list[CountedTest] = []
+
+
+class PollutantTotal(Part, kw_only=True):
+    pollutant: str
+    name: str
+    cas: str
+    group: str
+    part_of: str = ""
+    """The metal of which this is a species. Do not add the two."""
+    ref: str
+    stack_lb: str | None
+    fugitive_lb: str | None
+    total_lb: str | None
+    basis: Basis | None
+    complete: bool
+    note: str = ""
+    stack_code: str = ""
+    """Form R's basis of estimate for the largest share. The codes are unconfirmed."""
+    fugitive_code: str = ""
+
+
+class CongenerTotal(Part, kw_only=True):
+    name: str
+    cas: str
+    ref: str
+    stack_g: str | None
+    complete: bool
+
+
+class LeadAverage(Part, kw_only=True):
+    month: int
+    ref: str
+    monthly: str | None
+    complete: bool
+    rolling: str | None
+    limit: str | None
+    verdict: Verdict
+
+
+class LimitCheck(Part, kw_only=True):
+    kind: str
+    stack: str | None
+    subject: str
+    when: str
+    ref: str
+    value: str | None
+    unit: str
+    limit: str | None
+    source: str
+    percent_of_limit: str | None
+    margin_percent: str | None
+    verdict: Verdict
+
+
+class Allowable(Part, kw_only=True):
+    case: str
+    ref: str
+    allowable_lb_hr: str | None
+    actual_lb_hr: str | None
+    ratio: str | None
+    allowable_lb: str | None
+
+
+class Retest(Part, kw_only=True):
+    stack: str
+    pollutant: str
+    name: str
+    last_test: datetime.date | None
+    due: datetime.date | None
+    state: Literal["untested", "monitored", "done", "overdue", "soon", "later"]
+    note: str = ""
+
+
+class Drop(Part, kw_only=True):
+    pollutant: str
+    name: str
+    part_of: str = ""
+    ref: str
+    before_lb: str | None
+    after_lb: str | None
+    drop_lb: str | None
+
+
+class Outcome(Part, kw_only=True):
+    """What a scenario would change."""
+
+    ref: str
+    drops: list[Drop]
+    fugitive_lead_lb: str | None
+    pm_lb: str | None
+    pm25_low_lb: str | None
+    pm25_high_lb: str | None
+    notes: list[str] = []
+    figures: list[ToxicsFigure] = []
+    """Given only where the outcome stands alone, and not inside an inventory."""
 
 
 class Inventory(Part, kw_only=True):
-    pass
+    complete: bool
+    lead_stack_lb: str | None
+    lead_fugitive_lb: str | None
+    lead_fugitive_low_lb: str | None
+    lead_fugitive_high_lb: str | None
+    flow_weighted_lead_mg_dscm: str | None
+    """Of the latest month."""
+    rolling_lead_mg_dscm: str | None
+    pollutants: list[PollutantTotal]
+    congeners: list[CongenerTotal]
+    points: list[ReleasePoint]
+    months: list[LeadAverage]
+    checks: list[LimitCheck]
+    allowable: list[Allowable]
+    retests: list[Retest]
+    best_dust_control: Outcome | None
+    """With full enclosure and the best housekeeping."""
+    tri_due: datetime.date
+    rule_text: str
+    findings: list[Finding]
+    rule_values: list[RuleValue]
+    figures: list[ToxicsFigure]

@@ -1,6 +1,174 @@
-from smeltledger.methods.validation import Problems
+"""What no air toxics record may hold. The year file's reader and the write path share these."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from smeltledger.methods import paths
+from smeltledger.methods.periods import hours_in, join_words
+from smeltledger.methods.toxics import terms, yearfile as tx
+from smeltledger.methods.toxics.tables import MEASURABLE, OTHER_METALS
+from smeltledger.methods.validation import Problem, Problems
 from smeltledger.methods.yearfile import YearFile
+
+O2_IN_AIR = Decimal("20.9")
+ONLY_SECONDARY_LEAD = "Air toxics is for secondary lead smelters only."
+_SIGNED = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
+
+
+def _positive(part: object, *fields: str) -> Problems:
+    for field in fields:
+        if getattr(part, field) == 0:
+            yield Problem(field, "This must be above 0.")
+
+
+def _at_most(part: object, **limits: int | Decimal) -> Problems:
+    for field, limit in limits.items():
+        if (getattr(part, field) or 0) > limit:
+            yield Problem(field, f"This must be at most {limit:,}.")
+
+
+def _signed(part: object, **limits: int) -> Problems:
+    for field, limit in limits.items():
+        text = getattr(part, field)
+        if text and not (_SIGNED.fullmatch(text) and abs(Decimal(text)) <= limit):
+            yield Problem(field, f"Enter a number from -{limit} to {limit}, with a point.")
+
+
+def _coordinates(part: tx.Stack | tx.Fugitive) -> Problems:
+    yield from _signed(part, latitude=90, longitude=180)
+    if bool(part.latitude) != bool(part.longitude):
+        field = "longitude" if part.latitude else "latitude"
+        yield Problem(field, "Give both the latitude and the longitude.")
+
+
+def _source(text: str) -> Problems:
+    if not text:
+        yield Problem("source", "Say where this comes from.")
+
+
+def _pollutant(key: str, unit: str | None) -> Problems:
+    if key not in MEASURABLE:
+        yield Problem("pollutant", f"“{key}” is not a pollutant that can be entered.")
+    elif unit not in (None, "lb_hr", *terms.units_of(key)):
+        units = join_words([terms.CONCENTRATIONS[each] for each in terms.units_of(key)], "or")
+        yield Problem("unit", f"Give {MEASURABLE[key].noun} in {units}.")
+
+
+def check_result(result: tx.RunResult) -> Problems:
+    yield from _pollutant(result.pollutant, result.unit)
+    if result.non_detect and not result.concentration:
+        yield Problem("concentration", "For a non-detect, enter the detection limit.")
+
+
+def check_run(run: tx.Run) -> Problems:
+    if not run.flow_dscfm:
+        yield Problem("flow_dscfm", "A run needs a flow above 0.")
+    if (run.o2_percent or 0) >= O2_IN_AIR:
+        yield Problem("o2_percent", f"O₂ must be under {O2_IN_AIR}%, which is that of air.")
+    elif (run.o2_percent or 0) + (run.co2_percent or 0) > 100:
+        yield Problem("co2_percent", "O₂ and CO₂ together cannot be over 100%.")
+    yield from _positive(run, "velocity_ft_s", "sample_dscf", "minutes")
+
+
+def check_furnace(furnace: tx.StackFurnace) -> Problems:
+    return _positive(furnace, "flow_dscfm")
+
+
+def check_borrowed(factor: tx.BorrowedFactor) -> Problems:
+    yield from _pollutant(factor.pollutant, factor.unit)
+    if factor.pollutant in MEASURABLE and MEASURABLE[factor.pollutant].group == "congener":
+        yield Problem("pollutant", "Borrow dioxins and furans as one TEQ.")
+    yield from _source(factor.source)
+
+
+def check_lead_month(month: tx.LeadMonth, stack: tx.Stack) -> Problems:
+    if not stack.lead_cems:
+        yield Problem("month", f"{stack.id} is not marked as having a lead CEMS.")
+    elif month.month not in stack.span:
+        yield Problem("month", f"{stack.id} was not in service in this month.")
+    yield from _positive(month, "flow_dscfm")
+
+
+def check_stack(stack: tx.Stack, year: int) -> Problems:
+    if not stack.span:
+        yield Problem("shut_down_after", "This cannot be before its first month.")
+    else:
+        yield from _at_most(stack, operating_hours=hours_in(year, stack.span))
+    yield from _at_most(stack, chromium_vi_percent=100)
+    yield from _positive(stack, "diameter_ft", "flow_dscfm", "velocity_ft_s")
+    yield from _coordinates(stack)
+
+
+def check_factors(enclosure: Decimal | None, housekeeping: Decimal | None) -> Problems:
+    """A factor is 1 less a control efficiency, measured from the model plant."""
+    return check_fugitive(tx.Fugitive(enclosure_factor=enclosure, housekeeping_factor=housekeeping))
+
+
+def check_fugitive(dust: tx.Fugitive) -> Problems:
+    yield from _positive(dust, "size_factor", "enclosure_factor", "housekeeping_factor")
+    yield from _positive(dust, "east_west_ft", "north_south_ft")
+    yield from _at_most(dust, enclosure_factor=Decimal("1.07"), housekeeping_factor=1)
+    yield from _coordinates(dust)
+
+
+def check_ratio(ratio: tx.MetalRatio) -> Problems:
+    if ratio.pollutant not in {metal.key for metal in OTHER_METALS}:
+        yield Problem("pollutant", f"“{ratio.pollutant}” is not a metal that follows from lead.")
+    for field, method in (("ratio", "ratio"), ("intercept", "line"), ("slope", "line")):
+        given = getattr(ratio, field) not in (None, "")
+        if given != (ratio.method == method):
+            message = "This method does not use it." if given else "This method needs it."
+            yield Problem(field, message)
+    yield from _signed(ratio, intercept=50, slope=50)
+    if ratio.method != "fit":
+        yield from _source(ratio.source)
+
+
+def check_permit(limit: tx.PermitLimit) -> Problems:
+    yield from _positive(limit, "value")
+    yield from _source(limit.source)
+    if limit.stack and limit.kind == "lead_average":
+        yield Problem("stack", "The flow-weighted average is of the whole facility.")
+    if limit.first_day and limit.last_day and limit.last_day < limit.first_day:
+        yield Problem("last_day", "This cannot be before the first day.")
+
+
+def _run(run: tx.Run) -> Problems:
+    yield from check_run(run)
+    yield from paths.each("results", run.results, check_result, "pollutant")
+    if run.lead_mg_dscm is not None and any(each.pollutant == "lead" for each in run.results):
+        yield Problem("lead_mg_dscm", "Duplicate: lead is among this run's results too.")
+
+
+def _test(test: tx.StackTest) -> Problems:
+    numbers = {id(run): number for number, run in test.numbered_runs()}
+    return paths.each("runs", test.runs, _run, "number", lambda run: numbers[id(run)])
+
+
+def _stack(stack: tx.Stack, year: int) -> Problems:
+    yield from check_stack(stack, year)
+    yield from paths.each("furnaces", stack.furnaces, check_furnace, "id")
+    yield from paths.each("borrowed", stack.borrowed, check_borrowed, "pollutant")
+    yield from paths.each(
+        "lead_months", stack.lead_months, lambda month: check_lead_month(month, stack), "month"
+    )
+    yield from paths.each("tests", stack.tests, _test, "date")
+
+
+def _permit(limit: tx.PermitLimit, stacks: Iterable[tx.Stack]) -> Problems:
+    yield from check_permit(limit)
+    if limit.stack and limit.stack not in {stack.id for stack in stacks}:
+        yield Problem("stack", f"“{limit.stack}” is not among the stacks.")
 
 
 def file_problems(file: YearFile) -> Problems:
-    raise NotImplementedError
+    part = file.air_toxics or tx.AirToxics()
+    if file.facility.source_category != "secondary_lead":
+        yield Problem("stacks", ONLY_SECONDARY_LEAD)
+    yield from paths.each("stacks", part.stacks, lambda stack: _stack(stack, file.year), "id")
+    if part.fugitive:
+        yield from paths.at("fugitive", check_fugitive(part.fugitive))
+    yield from paths.each("metal_ratios", part.metal_ratios, check_ratio, "pollutant")
+    yield from paths.each("permit_limits", part.permit_limits, lambda x: _permit(x, part.stacks))
+    yield from paths.each("earlier_averages", part.earlier_averages, lambda _: (), "month")

@@ -1,5 +1,180 @@
-from smeltledger.methods.parts import Part
+"""The `air_toxics` part of a year file."""
+
+import datetime
+from decimal import Decimal
+from typing import Annotated
+
+from msgspec import Meta
+
+from smeltledger.methods.parts import Code, Document, MonthNumber, Name, Note, Part
+from smeltledger.methods.toxics import terms
+
+SIGNED_LENGTH = 30
+Signed = Annotated[str, Meta(max_length=SIGNED_LENGTH)]
+"""A decimal string that, unlike every other number in the file, may be negative."""
+
+
+class RunResult(Part, kw_only=True):
+    """A pollutant in one run, dry and uncorrected. For a non-detect, the detection limit."""
+
+    pollutant: Code
+    concentration: Decimal
+    unit: terms.Concentration | None = None
+    non_detect: bool = False
+
+
+class Run(Part, kw_only=True):
+    """One run. `lead_mg_dscm` is short for a detected lead result in mg/dscm."""
+
+    number: Annotated[int, Meta(ge=1, le=terms.MAX_RUNS)] | None = None
+    flow_dscfm: Decimal
+    o2_percent: Decimal | None = None
+    co2_percent: Decimal | None = None
+    velocity_ft_s: Decimal | None = None
+    temperature_f: Decimal | None = None
+    sample_dscf: Decimal | None = None
+    minutes: Decimal | None = None
+    lead_mg_dscm: Decimal | None = None
+    results: list[RunResult] = []
+
+    def all_results(self) -> list[RunResult]:
+        if self.lead_mg_dscm is None:
+            return self.results
+        return [RunResult(pollutant="lead", concentration=self.lead_mg_dscm), *self.results]
+
+
+class StackTest(Part, kw_only=True):
+    """A test of any year. One that is dated after this year only settles a retest."""
+
+    date: datetime.date
+    tested_by: Name = ""
+    notes: Note = ""
+    reverberatory_off: bool = False
+    lead_extension: bool = False
+    thc_extension: bool = False
+    report: Document | None = None
+    runs: Annotated[list[Run], Meta(max_length=terms.MAX_RUNS)] = []
+
+    def numbered_runs(self) -> list[tuple[int, Run]]:
+        return [(run.number or position, run) for position, run in enumerate(self.runs, 1)]
+
+
+class StackFurnace(Part, kw_only=True):
+    """A furnace whose exhaust a stack carries. Its flow weights the limit of a mixed stream."""
+
+    id: Code
+    kind: terms.FurnaceKind
+    began: terms.Era | None = None
+    flow_dscfm: Decimal | None = None
+
+
+class BorrowedFactor(Part, kw_only=True):
+    """A rate or concentration from a similar process, for a pollutant with no test."""
+
+    pollutant: Code
+    value: Decimal
+    unit: terms.FactorUnit
+    source: Name
+
+
+class LeadMonth(Part, kw_only=True):
+    """A lead CEMS's means for one month."""
+
+    month: MonthNumber
+    lead_mg_dscm: Decimal
+    flow_dscfm: Decimal
+
+
+class Stack(Part, kw_only=True):
+    """A release point. Its stated flow, velocity and temperature serve where no test has them."""
+
+    id: Code
+    description: Name = ""
+    kind: terms.StackKind = "process_vent"
+    operating_hours: Decimal | None = None
+    first_month: MonthNumber = 1
+    shut_down_after: MonthNumber | None = None
+    modified_on: datetime.date | None = None
+    latitude: Signed = ""
+    longitude: Signed = ""
+    elevation_ft: Decimal | None = None
+    height_ft: Decimal | None = None
+    diameter_ft: Decimal | None = None
+    flow_dscfm: Decimal | None = None
+    velocity_ft_s: Decimal | None = None
+    temperature_f: Decimal | None = None
+    chromium_vi_percent: Decimal | None = None
+    lead_cems: bool = False
+    thc_cems: bool = False
+    furnaces: list[StackFurnace] = []
+    borrowed: list[BorrowedFactor] = []
+    lead_months: list[LeadMonth] = []
+    tests: list[StackTest] = []
+
+    @property
+    def span(self) -> range:
+        return range(self.first_month, (self.shut_down_after or 12) + 1)
+
+    @property
+    def is_idle(self) -> bool:
+        return self.operating_hours == 0
+
+
+class Fugitive(Part, kw_only=True):
+    """The plant's dust as one area source, placed by its southwest corner."""
+
+    size_factor: Decimal | None = None
+    enclosure_factor: Decimal | None = None
+    housekeeping_factor: Decimal | None = None
+    reasons: Note = ""
+    latitude: Signed = ""
+    longitude: Signed = ""
+    elevation_ft: Decimal | None = None
+    height_ft: Decimal | None = None
+    east_west_ft: Decimal | None = None
+    north_south_ft: Decimal | None = None
+
+
+class MetalRatio(Part, kw_only=True):
+    """How an untested metal follows from a stack's lead, in place of the memo's Table 5-3.
+
+    A line is ln(metal ÷ lead) = intercept + slope × ln(lead in mg/dscm).
+    """
+
+    pollutant: Code
+    method: terms.RatioMethod
+    ratio: Decimal | None = None
+    intercept: Signed = ""
+    slope: Signed = ""
+    source: Name = ""
+
+
+class PermitLimit(Part, kw_only=True):
+    """It applies where it is below the rule's limit. With no `stack`, it is for every stack."""
+
+    kind: terms.LimitKind
+    stack: Code | None = None
+    value: Decimal
+    first_day: datetime.date | None = None
+    last_day: datetime.date | None = None
+    source: Name
+
+
+class EarlierAverage(Part, kw_only=True):
+    """The flow-weighted lead of a month of the year before."""
+
+    month: MonthNumber
+    lead_mg_dscm: Decimal
 
 
 class AirToxics(Part, kw_only=True):
-    pass
+    """Stacks, tests and dust. With `next_year_kept`, later retests are left to that year."""
+
+    new_source: bool = False
+    average_from: datetime.date | None = None
+    next_year_kept: bool = False
+    stacks: list[Stack] = []
+    fugitive: Fugitive | None = None
+    metal_ratios: list[MetalRatio] = []
+    permit_limits: list[PermitLimit] = []
+    earlier_averages: list[EarlierAverage] = []

@@ -1,0 +1,52 @@
+"""Release points in the metric units that dispersion models take."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from smeltledger.methods.exact import plain
+from smeltledger.methods.periods import MONTHS, hours_in
+from smeltledger.methods.toxics.amounts import in_full
+from smeltledger.methods.toxics.result import Inventory
+from smeltledger.methods.toxics.tables import POLLUTANTS
+
+_METERS_PER_FOOT = Fraction("0.3048")
+_G_S_PER_LB_HR = Fraction("453.59237") / 3600
+_LENGTHS = ("elevation_ft", "height_ft", "diameter_ft", "east_west_ft", "north_south_ft")
+WORDS = ("release_point", "type", "pollutant", "cas", "part_of", "basis", "complete")
+NUMBERS = (
+    *("latitude", "longitude", "elevation_m", "height_m", "diameter_m", "east_west_m"),
+    *("north_south_m", "velocity_m_s", "temperature_k", "flow_dscfm", "operating_hours"),
+    *("annual_lb", "annual_mean_g_s", "operating_g_s", "peak_hour_g_s"),
+)
+
+
+def _times(text: str | None, factor: Fraction) -> str:
+    return "" if text is None else in_full(Fraction(text) * factor)
+
+
+def _parameters(given: dict[str, str]) -> list[str]:
+    fahrenheit = given.get("temperature_f")
+    kelvin = (Fraction(fahrenheit) + Fraction("459.67")) * 5 / 9 if fahrenheit else None
+    return [
+        *(given.get(field, "") for field in ("latitude", "longitude")),
+        *(_times(given.get(field), _METERS_PER_FOOT) for field in (*_LENGTHS, "velocity_ft_s")),
+        plain(kelvin) if kelvin else "",
+        *(given.get(field, "") for field in ("flow_dscfm", "operating_hours")),
+    ]
+
+
+def rows(inventory: Inventory, year: int) -> Iterator[tuple[list[str], list[str]]]:
+    """The `WORDS` and `NUMBERS` of each pollutant at each point. What is unknown is empty."""
+    for point in inventory.points:
+        parameters = _parameters(point.parameters)
+        for release in point.releases:
+            pollutant = POLLUTANTS[release.pollutant]
+            words = [point.id, "point" if point.kind == "stack" else "area", pollutant.name]
+            words += [pollutant.cas, pollutant.part_of, release.basis if release.lb else ""]
+            rates = [
+                release.lb or "",
+                _times(release.lb, _G_S_PER_LB_HR / hours_in(year, MONTHS)),
+                _times(release.lb_hr, _G_S_PER_LB_HR),
+                _times(release.peak_lb_hr, _G_S_PER_LB_HR),
+            ]
+            yield [*words, "yes" if release.complete else "no"], [*parameters, *rates]

@@ -1,0 +1,156 @@
+"""From a test's runs to its mean concentration and its pounds an hour."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from smeltledger.methods.toxics import yearfile as tx
+from smeltledger.methods.toxics.amounts import Amount, added, mean, whole
+from smeltledger.methods.toxics.sheet import OURS, Sheet, entry, memo
+from smeltledger.methods.toxics.tables import POLLUTANTS, in_group
+from smeltledger.methods.toxics.terms import CONCENTRATIONS
+from smeltledger.methods.working import Place
+from smeltledger.methods.worksheet import ref
+
+CONGENERS = in_group("congener")
+RUN_FIELDS = {
+    "flow_dscfm": ("Flow", "dscfm"),
+    "o2_percent": ("O₂", "%"),
+    "co2_percent": ("CO₂", "%"),
+    "velocity_ft_s": ("Exit velocity", "ft/s"),
+    "temperature_f": ("Exit temperature", "°F"),
+    "sample_dscf": ("Sample volume", "dscf"),
+    "minutes": ("Length of run", "minutes"),
+}
+_PER_MG = {"mg_dscm": 1, "ug_dscm": 10**3, "ng_dscm": 10**6}
+
+
+def converted(sheet: Sheet, amount: Amount, unit: str, to: str) -> Amount:
+    if unit == to:
+        return amount
+    if unit == "gr_dscf":
+        amount, unit = amount * sheet.value("mg_per_grain") / sheet.value("m3_per_ft3"), "mg_dscm"
+    elif unit == "ppmv":
+        amount, unit = amount * sheet.value("propane_g_mol") / sheet.value("molar_volume"), "mg_dscm"
+    if _PER_MG[unit] > _PER_MG[to]:
+        return amount / whole(_PER_MG[unit] // _PER_MG[to])
+    return amount if unit == to else amount * whole(_PER_MG[to] // _PER_MG[unit])
+
+
+def pounds_factor(sheet: Sheet) -> Amount:
+    return sheet.step(
+        "conversion:lb_hr",
+        "Pounds an hour at 1 mg/dscm and 1 dscfm",
+        sheet.value("m3_per_ft3") * whole(60) / sheet.value("mg_per_lb"),
+        "lb/hr",
+        "m³ per ft³ × 60 minutes ÷ mg per lb",
+        "Conversion of units",
+    )
+
+
+class Reading(NamedTuple):
+    run: int
+    concentration: Amount
+    """In the pollutant's own unit."""
+    non_detect: bool
+
+
+class Tested:
+    """One test of one stack."""
+
+    def __init__(self, sheet: Sheet, stack: tx.Stack, test: tx.StackTest) -> None:
+        self.sheet, self.stack, self.test, self.date = sheet, stack, test, test.date
+        self.ref, self.name = ref("test", stack.id, str(test.date)), f"{stack.id}, {test.date}"
+        self.runs = dict(test.numbered_runs())
+        self.results = {
+            number: {result.pollutant: result for result in run.all_results()}
+            for number, run in self.runs.items()
+        }
+
+    def place(self, run: int | None = None, field: str | None = None) -> Place:
+        where = {"unit_id": self.stack.id, "name": str(self.date)}
+        return Place(record="stack_test", number=run, field=field, **where)  # type: ignore[arg-type]
+
+    def _entry(self, run: int, field: str, name: str, value: Decimal | None, *more: str) -> Amount:
+        unit, *note = more
+        return entry(f"{name}, {self.name}, run {run}", value, unit, self.place(run, field), *note)
+
+    def of_run(self, run: int, field: str) -> Amount:
+        name, unit = RUN_FIELDS[field]
+        return self._entry(run, field, name, getattr(self.runs[run], field), unit)
+
+    def _result(self, run: int, key: str) -> Amount:
+        pollutant, result = POLLUTANTS[key], self.results[run].get(key)
+        unit = (result and result.unit) or pollutant.unit
+        note = "Not detected: counted at the detection limit" * bool(result and result.non_detect)
+        value = result.concentration if result else None
+        given = self._entry(run, key, pollutant.name, value, CONCENTRATIONS[unit], note)
+        return converted(self.sheet, given, unit, pollutant.unit)
+
+    def congeners_in(self, run: int) -> list[str]:
+        return [each.key for each in CONGENERS if each.key in self.results[run]]
+
+    def _teq(self, run: int) -> Reading:
+        """40 CFR 63 subpart X, Table 3."""
+        weighted = [self._result(run, c.key) * self.sheet.value(f"tef.{c.key}") for c in CONGENERS]
+        teq = self.sheet.step(
+            f"{self.ref}:teq_{run}",
+            f"Toxic equivalent, {self.name}, run {run}",
+            added(weighted),
+            "ng TEQ/dscm",
+            "Σ congener × its toxic equivalency factor",
+            "40 CFR 63 subpart X, Table 3",
+            "The factors are the rule's. Five of those in the memo's Table 4-2 differ from them.",
+        )
+        results = self.results[run]
+        return Reading(run, teq, any(results[key].non_detect for key in self.congeners_in(run)))
+
+    def runs_with(self, key: str) -> list[int]:
+        return [
+            run
+            for run, results in self.results.items()
+            if key in results or (key == "dioxin_teq" and self.congeners_in(run))
+        ]
+
+    def readings(self, key: str) -> list[Reading]:
+        """A run's congeners come before a TEQ that the laboratory worked out."""
+        return [
+            self._teq(run)
+            if key == "dioxin_teq" and self.congeners_in(run)
+            else Reading(run, self._result(run, key), self.results[run][key].non_detect)
+            for run in self.runs_with(key)
+        ]
+
+    def concentration(self, key: str) -> Amount:
+        return self.sheet.step(
+            f"{self.ref}:{key}",
+            f"{POLLUTANTS[key].name}, {self.name}",
+            mean([reading.concentration for reading in self.readings(key)]),
+            CONCENTRATIONS[POLLUTANTS[key].unit],
+            "Mean of the runs, as measured",
+            "40 CFR 63.547",
+        )
+
+    def lead_flow(self) -> Amount:
+        flows = [self.of_run(run, "flow_dscfm") for run in self.runs_with("lead")]
+        label, formula = f"Flow, {self.name}", "Mean of the lead runs"
+        return self.sheet.step(
+            f"{self.ref}:lead_flow", label, mean(flows), "dscfm", formula, "40 CFR 63.543(a)"
+        )
+
+    def rate(self, key: str) -> Amount:
+        """Each run is worked out before they are averaged, from its uncorrected concentration."""
+        sheet, pollutant = self.sheet, POLLUTANTS[key]
+        loads = [
+            converted(sheet, reading.concentration, pollutant.unit, "mg_dscm")
+            * self.of_run(reading.run, "flow_dscfm")
+            for reading in self.readings(key)
+        ]
+        return sheet.step(
+            f"{self.ref}:{key}:lb_hr",
+            f"{pollutant.name} an hour, {self.name}",
+            mean(loads) * pounds_factor(sheet),
+            "lb/hr",
+            "Mean of the runs' concentration in mg/dscm × flow, in pounds an hour",
+            memo("3.0"),
+            f"Weighing hydrocarbons as propane, an ideal gas, is {OURS}." * (key == "thc"),
+        )

@@ -1,0 +1,75 @@
+"""Organics at stacks: the memo's section 4, which estimates them only for furnace exhaust."""
+
+from collections.abc import Sequence
+
+from smeltledger.methods.periods import join_words
+from smeltledger.methods.toxics.amounts import added, mean, whole
+from smeltledger.methods.toxics.measurements import CONGENERS
+from smeltledger.methods.toxics.result import CongenerTotal
+from smeltledger.methods.toxics.sheet import Sheet, entry, memo
+from smeltledger.methods.toxics.stacks import Rate, StackYear
+from smeltledger.methods.toxics.tables import in_group
+from smeltledger.methods.working import Place
+
+_SECTION = memo("4.1")
+_SCREENING = "The memo's ratios add up to more than the hydrocarbons themselves."
+
+
+def add_organics(stack: StackYear) -> None:
+    sheet, has_furnace, untested = stack.sheet, bool(stack.stack.furnaces), []
+    for each in in_group("tested"):
+        if rate := stack.own_rate(each.key):
+            stack.rates[each.key] = rate
+        elif has_furnace:
+            stack.rates[each.key] = stack.no_rate(each.key)
+            untested.append(each.noun)
+    if untested:
+        message = (
+            f"{stack.id} carries furnace exhaust, and has no figure for {join_words(untested)}. "
+            "Enter a test, or borrow a factor from a like furnace; the memo prints none."
+        )
+        place = Place(record="borrowed_factor", unit_id=stack.id)
+        sheet.flag("warning", "missing_organics", message, _SECTION, place)
+    for key in (each.key for each in in_group("other")):
+        if rate := stack.own_rate(key):
+            stack.rates[key] = rate
+        elif has_furnace and sheet.values[f"thc_ratio.{key}"].factor.value:
+            amount = (stack.rates["thc"].lb_hr * sheet.value(f"thc_ratio.{key}")).at_best("screening")
+            lb_hr = stack.rate(key, amount, "Hydrocarbons × ratio", _SECTION, _SCREENING)
+            stack.rates[key] = Rate(lb_hr, "Table 4-3 ratio to hydrocarbons", "E1")
+
+
+def congener_totals(sheet: Sheet, stacks: Sequence[StackYear]) -> list[CongenerTotal]:
+    """Form R takes dioxins in grams by congener (40 CFR 372.85), which a TEQ cannot give."""
+    sources = [stack for stack in stacks if "dioxin_teq" in stack.rates]
+    totals = []
+    for congener in CONGENERS if sources else []:
+        pounds = [
+            mean([test.rate(congener.key) for test in tests]) * stack.hours
+            if (tests := stack.counted_with(congener.key))
+            else entry(
+                f"A test for {congener.name} at {stack.id}",
+                None,
+                "lb",
+                Place(record="stack_test", unit_id=stack.id),
+            )
+            for stack in sources
+        ]
+        grams = sheet.step(
+            f"congener:{congener.key}:stack_g",
+            f"{congener.name} from all stacks",
+            added(pounds) * sheet.value("mg_per_lb") / whole(1000),
+            "g",
+            "Σ mean of the tests in lb/hr × operating hours, in grams",
+            "40 CFR 372.85",
+        )
+        totals.append(
+            CongenerTotal(
+                name=congener.name,
+                cas=congener.cas,
+                ref=f"congener:{congener.key}",
+                stack_g=grams.text,
+                complete=grams.complete,
+            )
+        )
+    return totals

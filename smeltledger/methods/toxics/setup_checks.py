@@ -1,0 +1,69 @@
+"""What the year's air toxics records lack, apart from any one figure."""
+
+from collections.abc import Sequence
+
+from smeltledger.methods.periods import join_words
+from smeltledger.methods.toxics.result import ReleasePoint
+from smeltledger.methods.toxics.run_checks import check_congeners
+from smeltledger.methods.toxics.sheet import Sheet, memo
+from smeltledger.methods.toxics.stacks import StackYear
+from smeltledger.methods.toxics.totals import DUST_PARAMETERS, STACK_PARAMETERS
+from smeltledger.methods.working import Place
+
+
+def check_year(sheet: Sheet, stacks: Sequence[StackYear]) -> None:
+    if not stacks:
+        message = "Air toxics has no stacks. Add each one, with its operating hours and its tests."
+        sheet.flag("error", "no_stacks", message, memo("2.0"), Place(record="stack"))
+    elif not any(stack.stack.furnaces for stack in stacks):
+        message = (
+            "No stack is marked as carrying furnace exhaust, so organics are not estimated, and "
+            "their limits are not checked. Add each furnace to its stack."
+        )
+        sheet.flag("warning", "no_furnace", message, memo("4.1"), Place(record="stack_furnace"))
+    if "limit.lead.existing" not in sheet.values:
+        message = f"Subpart X's limits and retests are not held for {sheet.year}, so none is checked."
+        sheet.flag("warning", "no_rule_limits", message, "40 CFR 63.543")
+    if sheet.months_ended < 12:
+        message = (
+            f"{sheet.year} is not over. Stacks count the operating hours entered so far, and "
+            "fugitive dust counts the whole year."
+        )
+        sheet.flag("notice", "year_in_progress", message, memo("1.0"))
+
+
+def check_stack(stack: StackYear) -> None:
+    sheet, modified = stack.sheet, stack.stack.modified_on
+    if stack.hours.missing:
+        message = f"Enter the operating hours of {stack.id} in {sheet.year}."
+        sheet.flag("error", "missing_hours", message, memo("3.1"), stack.place("operating_hours"))
+    if modified and sheet.first_day < modified <= sheet.horizon:
+        message = (
+            f"{stack.id} was modified on {modified}. The tests since then stand for the whole "
+            "year, although it may have emitted more or less before."
+        )
+        sheet.flag("notice", "modified", message, memo("3.1"), stack.place("modified_on"))
+    if stack.stack.thc_cems:
+        message = f"The hydrocarbon CEMS data of {stack.id} are not kept or checked here."
+        sheet.flag("notice", "thc_cems", message, "40 CFR 63.543", stack.place("thc_cems"))
+    latest = [test for test in stack.tests if test.runs_with("dioxin_teq")][-1:]
+    for test in stack.all_tests:
+        if sheet.file.as_of and test.date > sheet.file.as_of:
+            message = f"The test of {test.name} lies in the future, and is passed over."
+            sheet.flag("warning", "future_test", message, memo("3.1"), test.place())
+        elif test.date.year == sheet.year and not any(test.results.values()):
+            message = f"The test of {test.name} has no results."
+            sheet.flag("warning", "empty_test", message, memo("3.1"), test.place())
+        elif test in stack.counted or test in latest or test.date.year == sheet.year:
+            check_congeners(test)
+
+
+def check_parameters(sheet: Sheet, point: ReleasePoint) -> None:
+    is_stack = point.kind == "stack"
+    wanted = STACK_PARAMETERS if is_stack else DUST_PARAMETERS
+    if lacking := [field for field in wanted if field not in point.parameters]:
+        sides = {"east_west_ft": "width", "north_south_ft": "length"}
+        names = join_words([sides.get(field, field.partition("_")[0]) for field in lacking])
+        message = f"For dispersion modeling, {point.id if is_stack else 'the dust'} lacks its {names}."
+        place = Place(record=point.kind, unit_id=point.id if is_stack else None, field=lacking[0])
+        sheet.flag("notice", "missing_parameters", message, memo("2.0"), place)

@@ -1,0 +1,156 @@
+"""What is known of one stack: the tests that count, its release parameters, and its own rates."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from smeltledger.methods.periods import month_name
+from smeltledger.methods.toxics import yearfile as tx
+from smeltledger.methods.toxics.amounts import Amount, mean
+from smeltledger.methods.toxics.measurements import RUN_FIELDS, Tested, converted, pounds_factor
+from smeltledger.methods.toxics.sheet import OURS, Sheet, entry, memo
+from smeltledger.methods.toxics.tables import POLLUTANTS
+from smeltledger.methods.toxics.terms import FACTOR_UNITS
+from smeltledger.methods.working import Place
+from smeltledger.methods.worksheet import ref
+
+
+class Rate(NamedTuple):
+    """Pounds an hour while operating, and how they were found."""
+
+    lb_hr: Amount
+    how: str
+    tri_code: str
+    non_detects: bool = False
+
+
+class StackYear:
+    def __init__(self, sheet: Sheet, stack: tx.Stack) -> None:
+        self.sheet, self.stack, self.id, self.ref = sheet, stack, stack.id, ref("stack", stack.id)
+        self.all_tests = [Tested(sheet, stack, t) for t in sorted(stack.tests, key=lambda t: t.date)]
+        self.tests = [test for test in self.all_tests if test.date <= sheet.horizon]
+        """Those made by the end of the year, which the limits are judged on."""
+        self.counted = [test for test in self.tests if not self.left_out(test)]
+        self.lead_months = {m.month: m for m in stack.lead_months if m.month <= sheet.months_begun}
+        self.is_vent = stack.kind != "other" and not stack.is_idle
+        self.rates: dict[str, Rate] = {}
+
+    def place(self, field: str | None = None) -> Place:
+        return Place(record="stack", unit_id=self.id, field=field)
+
+    def left_out(self, test: Tested) -> str:
+        """The memo's section 3.1: a modification drops the earlier tests, for every pollutant."""
+        modified, first = self.stack.modified_on, self.sheet.toxics.average_from
+        if test.date > self.sheet.horizon:
+            return f"After {self.sheet.year}" if test.date.year > self.sheet.year else "In the future"
+        if modified and test.date < modified <= self.sheet.horizon:
+            return f"Before the modification of {modified}"
+        return f"Before {first}, where the average starts" if first and test.date < first else ""
+
+    def counted_with(self, key: str) -> list[Tested]:
+        return [test for test in self.counted if test.runs_with(key)]
+
+    @cached_property
+    def hours(self) -> Amount:
+        label, hours = f"Operating hours of {self.id}", self.stack.operating_hours
+        return entry(label, hours, "hours", self.place("operating_hours"))
+
+    def monthly(self, month: int, field: str) -> Amount:
+        name, unit = RUN_FIELDS.get(field, ("Lead", "mg/dscm"))
+        value = getattr(self.lead_months.get(month), field, None)
+        place = Place(record="lead_month", unit_id=self.id, month=month, field=field)
+        return entry(f"{name} by CEMS, {self.id}, {month_name(month)}", value, unit, place)
+
+    def parameter(self, field: str) -> Amount:
+        """The memo's section 2.0: the mean of the same tests, or else the plant's estimate."""
+        name, unit = RUN_FIELDS[field]
+        by_test = [
+            [test.of_run(n, field) for n, run in test.runs.items() if getattr(run, field) is not None]
+            for test in self.counted
+        ]
+        if field == "flow_dscfm" and self.lead_months:
+            amount = mean([self.monthly(month, field) for month in self.lead_months])
+            formula = "Mean of the CEMS months"
+        elif any(by_test):
+            amount = mean([mean(runs) for runs in by_test if runs])
+            formula = "Mean of the tests, each the mean of its runs"
+        else:
+            label = f"Stated {name.lower()} of {self.id}"
+            amount = entry(label, getattr(self.stack, field), unit, self.place(field))
+            amount, formula = amount.at_best("derived"), "As stated, since no test gives it"
+        label = f"{name} of {self.id}"
+        return self.sheet.step(f"{self.ref}:{field}", label, amount, unit, formula, memo("2.0"))
+
+    def rate(self, key: str, amount: Amount, formula: str, citation: str, note: str = "") -> Amount:
+        label = f"{POLLUTANTS[key].name} an hour from {self.id}"
+        figure_id = f"{self.ref}:{key}:lb_hr"
+        return self.sheet.step(figure_id, label, amount, "lb/hr", formula, citation, note)
+
+    def _monitored(self) -> Rate:
+        due = [month for month in self.stack.span if month <= self.sheet.months_ended]
+        loads = [
+            self.monthly(month, "lead_mg_dscm") * self.monthly(month, "flow_dscfm")
+            for month in sorted(self.lead_months)
+        ]
+        amount = mean(loads) * pounds_factor(self.sheet)
+        for month in (month for month in due if month not in self.lead_months):
+            amount += self.monthly(month, "lead_mg_dscm")
+        formula = "Mean of the months' concentration × flow, in pounds an hour"
+        return Rate(self.rate("lead", amount, formula, OURS), "Lead CEMS", "M1")
+
+    def _tested(self, key: str, tests: list[Tested]) -> Rate:
+        readings = [reading for test in tests for reading in test.readings(key)]
+        undetected = sum(reading.non_detect for reading in readings)
+        note = (
+            f"{undetected} of {len(readings)} runs hold a non-detect, counted at the detection "
+            "limit, so this errs high."
+        )
+        amount = mean([test.rate(key) for test in tests])
+        lb_hr = self.rate(key, amount, "Mean of the tests", memo("3.1"), note * bool(undetected))
+        how = f"Mean of {len(tests)} tests" if tests[1:] else f"Test of {tests[0].date}"
+        return Rate(lb_hr, how, "M2", bool(undetected))
+
+    def _borrowed(self, factor: tx.BorrowedFactor) -> Rate:
+        sheet, key, formula = self.sheet, factor.pollutant, "The stated factor"
+        place = Place(record="borrowed_factor", unit_id=self.id, name=key, field="value")
+        label = f"Borrowed factor for {POLLUTANTS[key].noun} at {self.id}"
+        amount = entry(label, factor.value, FACTOR_UNITS[factor.unit], place, factor.source)
+        if factor.unit != "lb_hr":
+            flow, formula = self.parameter("flow_dscfm"), "Stated concentration × flow, in lb/hr"
+            amount = converted(sheet, amount, factor.unit, "mg_dscm") * flow * pounds_factor(sheet)
+            if flow.missing:
+                message = f"Enter the flow of {self.id}, which a borrowed concentration needs."
+                sheet.flag("error", "missing_flow", message, memo("2.0"), self.place("flow_dscfm"))
+        lb_hr = self.rate(key, amount.at_best("derived"), formula, memo("3.1"))
+        return Rate(lb_hr, "Borrowed factor", "O")
+
+    def own_rate(self, key: str) -> Rate | None:
+        """Measured values come first, and then a factor that the plant has stated."""
+        if key == "lead" and self.lead_months:
+            return self._monitored()
+        if tests := self.counted_with(key):
+            return self._tested(key, tests)
+        factor = next((each for each in self.stack.borrowed if each.pollutant == key), None)
+        return self._borrowed(factor) if factor else None
+
+    def no_rate(self, key: str) -> Rate:
+        label = f"A test or borrowed factor for {POLLUTANTS[key].noun} at {self.id}"
+        gap = entry(label, None, "lb/hr", Place(record="stack_test", unit_id=self.id))
+        return Rate(self.rate(key, gap, "Mean of the tests", memo("3.1")), "Not tested", "")
+
+    @cached_property
+    def lead_concentration(self) -> Amount | None:
+        """The concentration behind the inventory's lead, once `rates` has that."""
+        if self.lead_months:
+            amount = mean([self.monthly(month, "lead_mg_dscm") for month in self.lead_months])
+            formula = "Mean of the CEMS months"
+        elif tests := self.counted_with("lead"):
+            amount, formula = mean([t.concentration("lead") for t in tests]), "Mean of the tests"
+        else:
+            flow, lead = self.parameter("flow_dscfm"), self.rates["lead"].lb_hr
+            if flow.missing or lead.missing:
+                return None
+            amount, formula = lead / (flow * pounds_factor(self.sheet)), "Borrowed rate ÷ flow"
+        label = f"Mean lead concentration at {self.id}"
+        return self.sheet.step(
+            f"{self.ref}:lead_mg_dscm", label, amount, "mg/dscm", formula, memo("3.1")
+        )
