@@ -15,6 +15,7 @@ from smeltledger.emissions import results
 from smeltledger.methods.programmes import FEDERAL, ProgrammeNotChosen
 from smeltledger.methods.yearfile import json_schema
 from smeltledger.reports import downloads
+from smeltledger.toxics import results as toxics
 
 
 class Emissions(Endpoint):
@@ -30,13 +31,18 @@ class Emissions(Endpoint):
             latest = results.latest(self.year, request.query_params.get("programme", FEDERAL))
         except ProgrammeNotChosen as error:
             raise ValidationError({"programme": str(error)}) from None
-        state = {
+        state: dict[str, Any] = {
             "stale": latest.stale,
             "revision": latest.revision,
             "calculated_revision": latest.calculated_revision,
             "calculated_at": latest.calculated_at,
             "failure": latest.failure or None,
         }
+        if toxics.is_on(self.year):
+            inventory = toxics.latest(self.year)
+            state["stale"] = latest.stale or inventory.stale
+            state["failure"] = latest.failure or inventory.failure or None
+            state |= {"air_toxics": inventory.data} if inventory.data else {}
         return Response(state | (latest.data or {}))
 
 

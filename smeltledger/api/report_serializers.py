@@ -55,10 +55,13 @@ class StepSerializer(serializers.ModelSerializer[Step]):
 
 class OutputSerializer(serializers.ModelSerializer[Output]):
     kind = serializers.CharField(help_text=", ".join(Output.Kind.values))
+    outdated = serializers.BooleanField(
+        help_text="Of an air toxics inventory: the records have changed since it was drawn."
+    )
 
     class Meta:
         model = Output
-        fields = [*_JOB, "kind", "report", "of_signed"]
+        fields = [*_JOB, "kind", "report", "of_signed", "outdated"]
 
 
 class ReportSerializer(serializers.ModelSerializer[Report]):

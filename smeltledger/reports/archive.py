@@ -16,9 +16,14 @@ from smeltledger.emissions.results import checked_results, export
 from smeltledger.emissions.snapshot import one_moment
 from smeltledger.facilities.models import Evidence, ReportingYear, Unit
 from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.yearfile import YearFile
 from smeltledger.reports import audit, jobs
 from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
 from smeltledger.reports.models import Filing, Output, Report
+from smeltledger.reports.toxics.release_points import release_points_csv
+from smeltledger.toxics.models import Stack
+from smeltledger.toxics.snapshot import Holdings
+from smeltledger.toxics.transfer import with_toxics
 
 
 def _safe(name: str) -> str:
@@ -56,7 +61,7 @@ class _Archive:
             )
 
     def records(self, year: ReportingYear) -> None:
-        file = export(year)[0]
+        file = with_toxics(export(year)[0], year)
         result = checked_results(file)[FEDERAL]
         self.add("records/year.json", [as_json(file)])
         self.add("records/result.json", [as_json(result)])
@@ -68,6 +73,23 @@ class _Archive:
         for document in Evidence.objects.filter(year=year):
             path = f"evidence/{document.pk}-{_safe(document.name)}"
             self.copy(path, document.file, document.sha256)
+        if file.air_toxics:
+            self.air_toxics(year, file)
+
+    def air_toxics(self, year: ReportingYear, file: YearFile) -> None:
+        """The reports of the tests in the year file, and the latest inventory that was drawn."""
+        self.add("air-toxics/release-points.csv", [release_points_csv(file)])
+        held = Holdings(year)
+        for test in (test for stack in held.under(year, Stack) for test in held.tests(stack)):
+            if test.sha256:
+                path = f"air-toxics/test-reports/{test.pk}-{_safe(test.report_name)}"
+                self.copy(path, test.file, test.sha256)
+        for kind in (Output.Kind.TOXICS_PDF, Output.Kind.TOXICS_WORKBOOK):
+            if made := year.outputs.filter(kind=kind, status=Output.Status.READY).first():
+                name = (
+                    f"inventory-{timezone.localdate(made.created_at)}{'-outdated' * made.outdated}"
+                )
+                self.copy(f"air-toxics/{name}.{made.extension}", made.file, made.sha256)
 
     def version(self, report: Report) -> None:
         if report.kind == Report.Kind.PLAN:

@@ -21,6 +21,11 @@ from smeltledger.reports import audit
 from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.formats import BYTE_ORDER_MARK, as_json, csv_lines
 from smeltledger.reports.models import Filing, Job, Output, Report
+from smeltledger.reports.toxics.release_points import release_points_csv
+from smeltledger.toxics.models import StackTest
+from smeltledger.toxics.results import checked_file
+from smeltledger.toxics.snapshot import Holdings
+from smeltledger.toxics.transfer import with_toxics
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _UNKNOWN = "application/octet-stream"
@@ -106,7 +111,8 @@ def workbook(actor: Actor, report: Report) -> HttpResponseBase:
 def output(actor: Actor, made: Output) -> HttpResponseBase:
     if made.status != Job.Status.READY:
         raise NotReady(made)
-    noun = {"issued": "signed", "archive": "records", "trail": "audit-trail"}.get(made.kind)
+    nouns = {"issued": "signed", "archive": "records", "trail": "audit-trail"}
+    noun = "air-toxics" if made.is_of_toxics else nouns.get(made.kind)
     stem = (f"{_version(made.report)}-" if made.report else "") + (noun or made.kind)
     where = made.year or made.facility
     name = file_name(where, f"{stem}.{made.extension}")
@@ -115,9 +121,22 @@ def output(actor: Actor, made: Output) -> HttpResponseBase:
 
 
 def year_file(actor: Actor, year: ReportingYear, past: YearFile | None = None) -> HttpResponseBase:
-    response = HttpResponse(as_json(past or export(year)[0]), content_type="application/json")
+    file = past or with_toxics(export(year)[0], year)
+    response = HttpResponse(as_json(file), content_type="application/json")
     ending = f"year-as-of-{past.as_of}.json" if past else "year.json"
     return _attachment(actor, year, response, file_name(year, ending))
+
+
+def stack_test_report(actor: Actor, test: StackTest) -> HttpResponseBase:
+    return _attachment(
+        actor, test.year, _stored(test.file, test.sha256, _UNKNOWN), test.report_name
+    )
+
+
+def release_points(actor: Actor, year: ReportingYear) -> HttpResponseBase:
+    text = release_points_csv(checked_file(Holdings(year), year))
+    response = HttpResponse(text, content_type="text/csv; charset=utf-8")
+    return _attachment(actor, year, response, file_name(year, "release-points.csv"))
 
 
 def audit_csv(actor: Actor, scope: Scope, wanted: TrailFilter) -> HttpResponseBase:

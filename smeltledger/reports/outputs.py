@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from typing import IO
+from typing import IO, Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -12,9 +12,13 @@ from smeltledger.facilities import access
 from smeltledger.facilities.access import Scope
 from smeltledger.facilities.models import Role, User
 from smeltledger.facilities.writing import Actor
+from smeltledger.methods import read_year_file
 from smeltledger.reports import archive, audit, jobs
 from smeltledger.reports.audit_filter import TrailFilter
+from smeltledger.reports.formats import as_json
 from smeltledger.reports.models import Output, Report
+from smeltledger.toxics.results import checked_file
+from smeltledger.toxics.snapshot import Holdings
 
 MAX_TRAIL_ENTRIES = 3000
 """About 30 s of layout. The CSV has no limit."""
@@ -49,7 +53,7 @@ def version_output(report: Report, kind: str, requested_by: str) -> tuple[Output
     )
 
 
-def _of_records(actor: Actor, scope: Scope, kind: str, query: dict[str, str]) -> Output:
+def _of_records(actor: Actor, scope: Scope, kind: str, query: dict[str, Any]) -> Output:
     """Asking again while one is being made gives that one."""
     wanted = {"facility": scope.facility, "year": scope.year, "kind": kind, "query": query}
     output = Output.objects.filter(**wanted, status=Output.Status.PENDING).first()
@@ -60,6 +64,14 @@ def _of_records(actor: Actor, scope: Scope, kind: str, query: dict[str, str]) ->
 
 def request_archive(actor: Actor, scope: Scope) -> Output:
     return _of_records(actor, scope, Output.Kind.ARCHIVE, {})
+
+
+def request_inventory(actor: Actor, scope: Scope, kind: str) -> Output:
+    """The snapshot is taken now, so the file shows the records as they were when asked for."""
+    assert scope.year is not None
+    held = Holdings(scope.year)
+    file = as_json(checked_file(held, scope.year)).decode()
+    return _of_records(actor, scope, kind, {"revision": held.revision, "year_file": file})
 
 
 def request_trail(actor: Actor, scope: Scope, wanted: TrailFilter) -> Output:
@@ -76,14 +88,18 @@ def request_trail(actor: Actor, scope: Scope, wanted: TrailFilter) -> Output:
 def _write(output: Output, target: IO[bytes]) -> None:
     # Only the report worker needs these, and WeasyPrint is slow to import.
     from smeltledger.reports import pdf
+    from smeltledger.reports.toxics.workbook import inventory_workbook
     from smeltledger.reports.workbook import workbook
 
     report = output.report
     if output.kind == Output.Kind.ARCHIVE:
         archive.write(output, target)
+    elif output.kind == Output.Kind.TOXICS_WORKBOOK:
+        jobs.tell(output, "Writing the formulas")
+        target.write(inventory_workbook(read_year_file(output.query["year_file"])))
     elif report is None:
         jobs.tell(output, "Laying out the pages")
-        target.write(pdf.trail_pdf(output))
+        target.write(pdf.inventory_pdf(output) if output.is_of_toxics else pdf.trail_pdf(output))
     elif output.kind == Output.Kind.WORKBOOK:
         jobs.tell(output, "Writing the formulas")
         title = f"{report.title}, version {report.number}"

@@ -10,11 +10,12 @@ from django.template.loader import render_to_string
 from weasyprint import HTML, Attachment
 from weasyprint.urls import URLFetcher
 
-from smeltledger.methods import yearfile as yf
+from smeltledger.methods import read_year_file, yearfile as yf
 from smeltledger.methods.result import Result
 from smeltledger.reports import audit, contents
 from smeltledger.reports.audit_filter import TrailFilter
 from smeltledger.reports.models import Output, Report
+from smeltledger.reports.toxics.contents import inventory_context
 from smeltledger.reports.verification import RESULT, YEAR_FILE
 
 ASSETS: Path = settings.PACKAGE_DIR.resolve() / "static"
@@ -74,6 +75,20 @@ def report_pdf(
     return _laid_out(
         f"report/{report.kind}.html", context, _attachments(report) if attached else []
     )
+
+
+def inventory_pdf(output: Output) -> bytes:
+    file = read_year_file(text := output.query["year_file"])
+    context = inventory_context(file) | {"output": output, "created": output.created_at}
+    source = Attachment(
+        string=text,
+        name="air-toxics-year.json",
+        description="The year file, which `smeltledger calculate` reads",
+        relationship="Source",
+        created=output.created_at,
+        modified=output.created_at,
+    )
+    return _laid_out("toxics/report.html", context, [source])
 
 
 def trail_pdf(output: Output) -> bytes:

@@ -1,6 +1,26 @@
+from typing import Any
+
+from celery import signals
+
 from smeltledger.config.celery import app
+from smeltledger.toxics import results
+
+
+@app.task(name="toxics.recompute")
+def recompute(year_id: int) -> None:
+    results.recompute(year_id)
 
 
 @app.task(name="toxics.sweep")
 def sweep() -> None:
-    pass
+    """Catch up after a lost message, a write in SQL, an upgrade or the turn of a day."""
+    owed = dict(results.stale_years().values_list("facility_id", "pk"))
+    for year_id in owed.values():
+        recompute.delay(year_id)
+
+
+@signals.task_postrun.connect
+def follow_a_write(task: Any, args: list[int], **_: Any) -> None:
+    """The write path queues one task for every write, so this follows that one."""
+    if task.name == "emissions.recompute" and results.stale_years().filter(facility__years=args[0]):
+        recompute.delay(args[0])

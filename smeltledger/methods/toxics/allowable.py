@@ -33,7 +33,12 @@ def _case(key: str, case: str, vents: Sequence[StackYear], rates: list[Amount]) 
 
     leads = added([vent.rates["lead"].lb_hr for vent in vents])
     actual = sheet.step(
-        "allowable:actual_lb_hr", "Actual lead from the process vents", leads, "lb/hr", "Sum of the vents", _SECTION
+        "allowable:actual_lb_hr",
+        "Actual lead from the process vents",
+        leads,
+        "lb/hr",
+        "Sum of the vents",
+        _SECTION,
     )
     hourly = step("allowable_lb_hr", "Allowable lead", added(rates), "lb/hr", "Σ limit × flow")
     pounds = added([rate * vent.hours for rate, vent in zip(rates, vents, strict=True)])

@@ -113,7 +113,9 @@ def _cems_checks(stack: StackYear, kind: str) -> Iterator[LimitCheck]:
                 unit, name = "lb/hr", "Lead rate"
             name, when = f"{name} at {stack.id}", f"CEMS mean of {month_name(month)}"
             figure_id = f"{stack.ref}:{kind}:cems_{month}"
-            value = sheet.step(figure_id, f"{name}, {when}", amount, unit, "The month's mean", limit.source)
+            value = sheet.step(
+                figure_id, f"{name}, {when}", amount, unit, "The month's mean", limit.source
+            )
             place = Place(record="lead_month", unit_id=stack.id, month=month)
             checked = limits.check(sheet, Subject(kind, stack.id, name, when, place), value, limit)
             checks.append((value.value / limit.amount.value, checked))

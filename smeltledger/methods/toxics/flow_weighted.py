@@ -23,7 +23,11 @@ def _of_vent(vent: StackYear, year: int, month: int) -> tuple[Amount, Amount] | 
     """Its flow and its concentration, from its CEMS or its latest test in or before the month."""
     if vent.stack.lead_cems:
         known = year == vent.sheet.year and month in vent.lead_months
-        return (vent.monthly(month, "flow_dscfm"), vent.monthly(month, "lead_mg_dscm")) if known else None
+        return (
+            (vent.monthly(month, "flow_dscfm"), vent.monthly(month, "lead_mg_dscm"))
+            if known
+            else None
+        )
     last_day = month_days(year, month)[1]
     tests = [test for test in vent.tests if test.date <= last_day and test.runs_with("lead")]
     return (tests[-1].lead_flow(), tests[-1].concentration("lead")) if tests else None

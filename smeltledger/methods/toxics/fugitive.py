@@ -75,6 +75,8 @@ class Dust:
             lead = self.pounds["lead"]
             label = f"Fugitive lead with both controls ten points {control}"
             amount = lead if lead.missing else amount
-            return sheet.step(f"fugitive:lead:{name}_lb", label, amount, "lb", FORMULA, _SECTION, note)
+            return sheet.step(
+                f"fugitive:lead:{name}_lb", label, amount, "lb", FORMULA, _SECTION, note
+            )
 
         return end("low", low, "better"), end("high", high, "worse")

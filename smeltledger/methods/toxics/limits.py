@@ -66,9 +66,13 @@ def of_furnaces(stack: StackYear, key: str, *, reverberatory_off: bool = False) 
     flows = []
     for furnace in furnaces:
         place = Place(record="stack_furnace", unit_id=stack.id, name=furnace.id, field="flow_dscfm")
-        flows.append(entry(f"Flow of {furnace.id} to {stack.id}", furnace.flow_dscfm, "dscfm", place))
+        flows.append(
+            entry(f"Flow of {furnace.id} to {stack.id}", furnace.flow_dscfm, "dscfm", place)
+        )
         if furnace.flow_dscfm is None:
-            message = f"Enter the flow of {furnace.id}. The limits of {stack.id} are weighted by it."
+            message = (
+                f"Enter the flow of {furnace.id}. The limits of {stack.id} are weighted by it."
+            )
             sheet.flag("warning", "limit_unknown", message, "40 CFR 63.543(d)", place)
             return None
     weighted = added([flow * limit.amount for flow, limit in zip(flows, limits, strict=True)])
@@ -90,10 +94,16 @@ def strictest(
     limits = [rule] if rule else []
     for number, permit in enumerate(sheet.toxics.permit_limits, 1):
         applies = permit.kind == kind and permit.stack in (None, stack_id)
-        if applies and (permit.first_day or date.min) <= days[1] and days[0] <= (permit.last_day or date.max):
+        if (
+            applies
+            and (permit.first_day or date.min) <= days[1]
+            and days[0] <= (permit.last_day or date.max)
+        ):
             place = Place(record="permit_limit", number=number, field="value")
             name, _, unit = LIMIT_KINDS[kind].rpartition(", ")
-            amount = entry(f"Permit limit {number}: {name}", permit.value, unit, place, permit.source)
+            amount = entry(
+                f"Permit limit {number}: {name}", permit.value, unit, place, permit.source
+            )
             limits.append(Limit(amount, permit.source))
             if rule and amount.value > rule.amount.value:
                 message = (

@@ -38,14 +38,21 @@ def stated(ratio: MetalRatio) -> Line:
 def _point(sheet: Sheet, test: Tested, key: str) -> tuple[Amount, Amount] | None:
     """From the runs in which both were detected, since a detection limit says nothing of a ratio."""
     leads, metals = (
-        {r.run: r.concentration for r in test.readings(k) if r.concentration.value and not r.non_detect}
+        {
+            r.run: r.concentration
+            for r in test.readings(k)
+            if r.concentration.value and not r.non_detect
+        }
         for k in ("lead", key)
     )
     if not (runs := [run for run in leads if run in metals]):
         return None
     lead, metal = mean([leads[run] for run in runs]), mean([metals[run] for run in runs])
     noun, figure_id = POLLUTANTS[key].noun, f"{test.ref}:{key}"
-    x_label, y_label = f"Log of lead beside {noun}, {test.name}", f"Log of {noun} ÷ lead, {test.name}"
+    x_label, y_label = (
+        f"Log of lead beside {noun}, {test.name}",
+        f"Log of {noun} ÷ lead, {test.name}",
+    )
     return (
         sheet.step(f"{figure_id}:x", x_label, ln(lead), "", "x = ln(mean lead)", OURS),
         sheet.step(f"{figure_id}:y", y_label, ln(metal / lead), "", "y = ln(metal ÷ lead)", OURS),
@@ -62,7 +69,9 @@ def fitted(sheet: Sheet, tests: Sequence[Tested], key: str) -> Line | None:
     def step(name: str, amount: Amount, formula: str) -> Amount:
         label = f"{name.capitalize().replace('_', ' ')} of the fit for {POLLUTANTS[key].noun}"
         note = f"Fitted to {len(points)} of this plant's tests."
-        return sheet.step(f"fit:{key}:{name}", label, amount.at_best("derived"), "", formula, OURS, note)
+        return sheet.step(
+            f"fit:{key}:{name}", label, amount.at_best("derived"), "", formula, OURS, note
+        )
 
     mean_x = step("mean_x", mean([x for x, _ in points]), "Mean of x")
     mean_y = step("mean_y", mean([y for _, y in points]), "Mean of y")

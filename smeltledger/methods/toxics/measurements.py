@@ -30,7 +30,10 @@ def converted(sheet: Sheet, amount: Amount, unit: str, to: str) -> Amount:
     if unit == "gr_dscf":
         amount, unit = amount * sheet.value("mg_per_grain") / sheet.value("m3_per_ft3"), "mg_dscm"
     elif unit == "ppmv":
-        amount, unit = amount * sheet.value("propane_g_mol") / sheet.value("molar_volume"), "mg_dscm"
+        amount, unit = (
+            amount * sheet.value("propane_g_mol") / sheet.value("molar_volume"),
+            "mg_dscm",
+        )
     if _PER_MG[unit] > _PER_MG[to]:
         return amount / whole(_PER_MG[unit] // _PER_MG[to])
     return amount if unit == to else amount * whole(_PER_MG[to] // _PER_MG[unit])

@@ -28,7 +28,9 @@ def lines(sheet: Sheet, stacks: Sequence[StackYear]) -> dict[str, Line]:
                 f"A fit for {POLLUTANTS[key].noun} needs {log_fit.LEAST_TESTS} tests that detected "
                 "both it and lead, at differing lead levels. Until then it is not used."
             )
-            sheet.flag("warning", "fit_not_used", message, OURS, Place(record="metal_ratio", name=key))
+            sheet.flag(
+                "warning", "fit_not_used", message, OURS, Place(record="metal_ratio", name=key)
+            )
     return found
 
 
@@ -60,7 +62,9 @@ def _from_lead(stack: StackYear, key: str, line: Line | None) -> Rate | None:
             label = f"Stated ratio of {POLLUTANTS[key].noun} to lead"
             place = Place(record="metal_ratio", name=key, field="ratio")
             amount = lead * entry(label, stated.ratio, "lb/lb", place, stated.source)
-            return Rate(stack.rate(key, amount, "Lead × ratio", _SECTION), "Stated ratio to lead", "E2")
+            return Rate(
+                stack.rate(key, amount, "Lead × ratio", _SECTION), "Stated ratio to lead", "E2"
+            )
     if key == "beryllium":
         return None  # The memo's tests never detected it, and it makes no stack estimate.
     note = f"The memo prints this ratio for dust. Using it at a stack is {OURS}."
@@ -108,7 +112,9 @@ def _split_chromium(stack: StackYear) -> None:
         stack.sheet.flag("warning", "chromium_vi_over_total", message, _SECTION, stack.place())
     # With no share, the remainder is unknown too. It is not the whole.
     rest = six.lb_hr if six.lb_hr.missing else greater(chromium.lb_hr - six.lb_hr, whole(0))
-    lb_hr = stack.rate("chromium_iii", rest.at_best("derived"), "Chromium − chromium (VI)", _SECTION)
+    lb_hr = stack.rate(
+        "chromium_iii", rest.at_best("derived"), "Chromium − chromium (VI)", _SECTION
+    )
     stack.rates["chromium_iii"] = chromium._replace(lb_hr=lb_hr, how="Rest of chromium")
 
 

@@ -34,7 +34,9 @@ def add_organics(stack: StackYear) -> None:
         if rate := stack.own_rate(key):
             stack.rates[key] = rate
         elif has_furnace and sheet.values[f"thc_ratio.{key}"].factor.value:
-            amount = (stack.rates["thc"].lb_hr * sheet.value(f"thc_ratio.{key}")).at_best("screening")
+            amount = (stack.rates["thc"].lb_hr * sheet.value(f"thc_ratio.{key}")).at_best(
+                "screening"
+            )
             lb_hr = stack.rate(key, amount, "Hydrocarbons × ratio", _SECTION, _SCREENING)
             stack.rates[key] = Rate(lb_hr, "Table 4-3 ratio to hydrocarbons", "E1")
 

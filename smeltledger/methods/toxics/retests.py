@@ -41,7 +41,11 @@ def _due(stack: StackYear, test: Tested, key: str) -> tuple[date, str]:
         )
         sheet.flag("warning", "extension_not_allowed", message, _CLAUSE, test.place())
     months = sheet.value("retest.extended" if asked and eligible else f"retest.{key}")
-    note = "Extended on written request" if asked else "May be extended to 24 months on written request"
+    note = (
+        "Extended on written request"
+        if asked
+        else "May be extended to 24 months on written request"
+    )
     return add_months(test.date, int(months.value)), note * eligible
 
 
@@ -94,7 +98,9 @@ def _remind(sheet: Sheet, retests: Sequence[Retest]) -> None:
     by_day = defaultdict(list)
     for each in retests:
         if each.state == "untested":
-            message = f"{each.stack} has no test for {_NOUNS[each.pollutant]}, which subpart X limits."
+            message = (
+                f"{each.stack} has no test for {_NOUNS[each.pollutant]}, which subpart X limits."
+            )
             place = Place(record="stack_test", unit_id=each.stack)
             sheet.flag("warning", "never_tested", message, _CLAUSE, place)
         elif each.due and each.state != "done":

@@ -36,7 +36,9 @@ def is_sound(test: Tested, key: str) -> bool:
         return True
     needed, noun = sheet.values["runs"].factor, POLLUTANTS[key].noun
     if len(runs) < needed.value:
-        message = f"The test of {test.name} has {noun} in {len(runs)} of the {needed.value} runs needed."
+        message = (
+            f"The test of {test.name} has {noun} in {len(runs)} of the {needed.value} runs needed."
+        )
         sheet.flag("warning", "too_few_runs", message, needed.citation, test.place())
         sound = False
     field, row = _LEAST[key]

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 
+from smeltledger.methods.exact import plain
 from smeltledger.methods.toxics.amounts import Amount, added, lesser, whole
 from smeltledger.methods.toxics.fugitive import FORMULA
 from smeltledger.methods.toxics.result import Drop, Outcome
@@ -13,9 +15,6 @@ from smeltledger.methods.toxics.tables import in_group
 from smeltledger.methods.toxics.totals import Totals, annual
 from smeltledger.methods.working import Input
 from smeltledger.methods.worksheet import Term, ref
-from fractions import Fraction
-
-from smeltledger.methods.exact import plain
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,11 @@ class _Case:
                 parts.append(less if key == "lead" else less * sheet.value(f"lead_ratio.{key}"))
             formula = "Σ stack × share removed + the drop in dust"
             drop = pounds[key] = self.step(
-                f"{key}:drop_lb", f"Drop in {metal.noun}", added(parts).at_best("derived"), formula, "8"
+                f"{key}:drop_lb",
+                f"Drop in {metal.noun}",
+                added(parts).at_best("derived"),
+                formula,
+                "8",
             )
             label = f"{metal.name} after the change"
             after = self.step(f"{key}:after_lb", label, before - drop, "Now − drop", "8")
@@ -95,7 +98,13 @@ class _Case:
         amount = (pounds["lead"] * sheet.value("pm_per_lead")).at_best("screening")
         pm = self.step("pm_lb", "Drop in PM", amount, "Drop in lead × ratio", "8.3")
         low, high = (
-            self.step(f"pm25_{end}_lb", f"Drop in PM2.5, {end}", pm * sheet.value(f"pm25.{row}"), "PM × share", "8.3")
+            self.step(
+                f"pm25_{end}_lb",
+                f"Drop in PM2.5, {end}",
+                pm * sheet.value(f"pm25.{row}"),
+                "PM × share",
+                "8.3",
+            )
             for end, row in (("low", "least"), ("high", "most"))
         )
         return Outcome(

@@ -22,7 +22,9 @@ def check_year(sheet: Sheet, stacks: Sequence[StackYear]) -> None:
         )
         sheet.flag("warning", "no_furnace", message, memo("4.1"), Place(record="stack_furnace"))
     if "limit.lead.existing" not in sheet.values:
-        message = f"Subpart X's limits and retests are not held for {sheet.year}, so none is checked."
+        message = (
+            f"Subpart X's limits and retests are not held for {sheet.year}, so none is checked."
+        )
         sheet.flag("warning", "no_rule_limits", message, "40 CFR 63.543")
     if sheet.months_ended < 12:
         message = (
@@ -64,6 +66,8 @@ def check_parameters(sheet: Sheet, point: ReleasePoint) -> None:
     if lacking := [field for field in wanted if field not in point.parameters]:
         sides = {"east_west_ft": "width", "north_south_ft": "length"}
         names = join_words([sides.get(field, field.partition("_")[0]) for field in lacking])
-        message = f"For dispersion modeling, {point.id if is_stack else 'the dust'} lacks its {names}."
+        message = (
+            f"For dispersion modeling, {point.id if is_stack else 'the dust'} lacks its {names}."
+        )
         place = Place(record=point.kind, unit_id=point.id if is_stack else None, field=lacking[0])
         sheet.flag("notice", "missing_parameters", message, memo("2.0"), place)

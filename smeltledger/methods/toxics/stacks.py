@@ -26,7 +26,9 @@ class Rate(NamedTuple):
 class StackYear:
     def __init__(self, sheet: Sheet, stack: tx.Stack) -> None:
         self.sheet, self.stack, self.id, self.ref = sheet, stack, stack.id, ref("stack", stack.id)
-        self.all_tests = [Tested(sheet, stack, t) for t in sorted(stack.tests, key=lambda t: t.date)]
+        self.all_tests = [
+            Tested(sheet, stack, t) for t in sorted(stack.tests, key=lambda t: t.date)
+        ]
         self.tests = [test for test in self.all_tests if test.date <= sheet.horizon]
         """Those made by the end of the year, which the limits are judged on."""
         self.counted = [test for test in self.tests if not self.left_out(test)]
@@ -41,7 +43,9 @@ class StackYear:
         """The memo's section 3.1: a modification drops the earlier tests, for every pollutant."""
         modified, first = self.stack.modified_on, self.sheet.toxics.average_from
         if test.date > self.sheet.horizon:
-            return f"After {self.sheet.year}" if test.date.year > self.sheet.year else "In the future"
+            return (
+                f"After {self.sheet.year}" if test.date.year > self.sheet.year else "In the future"
+            )
         if modified and test.date < modified <= self.sheet.horizon:
             return f"Before the modification of {modified}"
         return f"Before {first}, where the average starts" if first and test.date < first else ""
@@ -64,7 +68,11 @@ class StackYear:
         """The memo's section 2.0: the mean of the same tests, or else the plant's estimate."""
         name, unit = RUN_FIELDS[field]
         by_test = [
-            [test.of_run(n, field) for n, run in test.runs.items() if getattr(run, field) is not None]
+            [
+                test.of_run(n, field)
+                for n, run in test.runs.items()
+                if getattr(run, field) is not None
+            ]
             for test in self.counted
         ]
         if field == "flow_dscfm" and self.lead_months:

@@ -65,6 +65,8 @@ def _stated(part: tx.Stack | tx.Fugitive, fields: Sequence[str]) -> dict[str, st
 
 def stack_point(stack: StackYear) -> ReleasePoint:
     averaged = {field: text for field in AVERAGED if (text := stack.parameter(field).text)}
+    concentration = stack.lead_concentration if stack.rates else None
+    averaged |= {"lead_mg_dscm": concentration.text} if concentration and concentration.text else {}
     for test in stack.all_tests:
         for key in filter(test.runs_with, ("lead", "thc", "dioxin_teq")):
             test.concentration(key)

@@ -141,7 +141,7 @@ def _run(run: tx.Run) -> Problems:
         yield Problem("lead_mg_dscm", "Duplicate: lead is among this run's results too.")
 
 
-def _test(test: tx.StackTest) -> Problems:
+def check_test(test: tx.StackTest) -> Problems:
     numbers = {id(run): number for number, run in test.numbered_runs()}
     return paths.each("runs", test.runs, _run, "number", lambda run: numbers[id(run)])
 
@@ -153,7 +153,7 @@ def _stack(stack: tx.Stack, year: int) -> Problems:
     yield from paths.each(
         "lead_months", stack.lead_months, lambda month: check_lead_month(month, stack), "month"
     )
-    yield from paths.each("tests", stack.tests, _test, "date")
+    yield from paths.each("tests", stack.tests, check_test, "date")
 
 
 def _permit(limit: tx.PermitLimit, stacks: Iterable[tx.Stack]) -> Problems:

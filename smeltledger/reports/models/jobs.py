@@ -14,6 +14,7 @@ from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.result import Result
 from smeltledger.methods.revisions import Revision
 from smeltledger.methods.yearfile import YearFile
+from smeltledger.toxics.snapshot import revision_of
 
 if TYPE_CHECKING:
     from smeltledger.reports.models.sign_off import Filing, Step
@@ -215,6 +216,8 @@ class Output(Job):
         WORKBOOK = "workbook", "Workbook"
         ARCHIVE = "archive", "Records archive"
         TRAIL = "trail", "Audit trail"
+        TOXICS_PDF = "toxics_pdf", "Air toxics inventory"
+        TOXICS_WORKBOOK = "toxics_workbook", "Air toxics workbook"
 
     facility = models.ForeignKey(Facility, models.PROTECT, related_name="+")
     year = models.ForeignKey(ReportingYear, models.PROTECT, null=True, related_name="outputs")
@@ -222,7 +225,7 @@ class Output(Job):
     kind = models.CharField(max_length=20, choices=Kind)
     of_signed = models.BooleanField(default=False)
     query = models.JSONField(default=dict)
-    """An audit trail's filter."""
+    """An audit trail's filter, or the revision and year file that an inventory is drawn from."""
     file = models.FileField(blank=True, max_length=200)
 
     class Meta:
@@ -242,4 +245,16 @@ class Output(Job):
 
     @property
     def extension(self) -> str:
-        return {"workbook": "xlsx", "archive": "zip"}.get(self.kind, "pdf")
+        others = {"workbook": "xlsx", "toxics_workbook": "xlsx", "archive": "zip"}
+        return others.get(self.kind, "pdf")
+
+    @property
+    def is_of_toxics(self) -> bool:
+        return self.kind in (self.Kind.TOXICS_PDF, self.Kind.TOXICS_WORKBOOK)
+
+    @property
+    def outdated(self) -> bool:
+        """Of an air toxics inventory: whether the records have changed since it was drawn."""
+        return bool(
+            self.is_of_toxics and self.year and self.query["revision"] != revision_of(self.year)
+        )

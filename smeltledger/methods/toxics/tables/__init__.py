@@ -1,8 +1,8 @@
 """The pollutants, and the memo's and subpart X's values as dated rows, from the CSV files here."""
 
 import csv
-from functools import cache
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 

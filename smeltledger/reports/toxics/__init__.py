@@ -1,0 +1,1 @@
+"""The air toxics inventory as a PDF, a workbook and a CSV."""
