@@ -24,7 +24,8 @@ def margin_bar(check: LimitCheck) -> SafeString | str:
     if check.percent_of_limit is None:
         return ""
     return format_html(
-        '<svg class="margin" viewBox="0 0 {width} 16" role="img" aria-label="{share}% of the limit">'
+        '<svg class="margin" viewBox="0 0 {width} 16" role="img" '
+        'aria-label="{share}% of the limit">'
         '<rect y="3" width="{limit}" height="10" fill="{grid}"/>'
         '<rect y="3" width="{bar}" height="10" fill="{color}"/>'
         '<path d="M{limit} 0v16" stroke="{ink}" stroke-width="1.5"/></svg>',
@@ -53,7 +54,8 @@ def averages_chart(months: Sequence[LeadAverage]) -> SafeString | str:
     text = f'<text x="{{}}" y="{{}}" text-anchor="{{}}" font-size="11" fill="{_MUTED}">{{}}</text>'
     ticks = [top * part / 4 for part in range(5)]
     rolling = [(x(each), y(each.rolling)) for each in months if each.rolling]
-    marks = {
+    dashed = f'stroke="{_OVER}" stroke-width="2" stroke-dasharray="6 4"'
+    marks: dict[str, Sequence[tuple[object, ...]]] = {
         f'<path d="M{_LEFT} {{}}h{12 * _STEP}" stroke="{_GRID}"/>': [(y(t),) for t in ticks],
         text: [(_LEFT - 6, y(tick) + 4, "end", f"{tick:.3g}") for tick in ticks]
         + [(x(each), _FOOT + 16, "middle", month_name(each.month)[:3]) for each in months],
@@ -62,7 +64,7 @@ def averages_chart(months: Sequence[LeadAverage]) -> SafeString | str:
             for each in months
             if each.monthly
         ],
-        f'<path d="M{{}} {{}}h{_STEP}" stroke="{_OVER}" stroke-width="2" stroke-dasharray="6 4"/>': [
+        f'<path d="M{{}} {{}}h{_STEP}" {dashed}/>': [
             (x(each, -0.5), y(each.limit)) for each in months if each.limit
         ],
         f'<polyline points="{{}}" fill="none" stroke="{_LINE}" stroke-width="2"/>': [

@@ -41,6 +41,7 @@ def _stack(held: Holdings, stack: models.Stack) -> tx.Stack:
         borrowed=_entries(held, stack, models.BorrowedFactor),
         lead_months=_entries(held, stack, models.LeadMonth),
         tests=[test_of(held, test) for test in held.tests(stack)],
+        archived_tests=held.dates_left_out(stack),
     )
 
 

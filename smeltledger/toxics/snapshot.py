@@ -1,6 +1,7 @@
 """A facility's air toxics records, read at one revision."""
 
 from collections import defaultdict
+from datetime import date
 from typing import Any, TypeVar
 
 from django.db.models import F, OuterRef, Subquery, Sum
@@ -44,9 +45,11 @@ class Holdings:
         active: dict[tuple[type, int], Any] = {
             (ReportingYear, y.pk): y for y in self.years.values()
         }
+        self._rows: dict[type, list[Any]] = {}
         for model in KINDS.values():
+            self._rows[model] = list(model.objects.filter(year__facility=facility_id))
             links: list[Any] = [field for field in model._meta.concrete_fields if field.is_relation]
-            for row in model.objects.filter(year__facility=facility_id):
+            for row in self._rows[model]:
                 parents = {
                     link.name: active.get((link.related_model, key))
                     for link in links
@@ -89,3 +92,9 @@ class Holdings:
     def tests(self, stack: Stack) -> list[StackTest]:
         found = (test for each in self.namesakes(stack) for test in self.under(each, StackTest))
         return sorted(found, key=lambda test: test.date)
+
+    def dates_left_out(self, stack: Stack) -> list[date]:
+        """Of the tests that archiving has taken away, and that none of the same day replaces."""
+        same = {each.pk for each in self._rows[Stack] if each.code.lower() == stack.code.lower()}
+        dates = {test.date for test in self._rows[StackTest] if test.stack_id in same}
+        return sorted(dates - {test.date for test in self.tests(stack)})

@@ -40,6 +40,7 @@ def carried(source: ReportingYear, year: int) -> AirToxics | None:
             modified_on=None,
             lead_months=[],
             tests=[],
+            archived_tests=[],
         )
         for stack in part.stacks
         if (stack.shut_down_after is None if year > source.year else stack.first_month == 1)
@@ -91,7 +92,7 @@ def _load_stack(year: ReportingYear, part: tx.Stack, held: Holdings) -> models.S
 
 
 def load(year: ReportingYear, part: AirToxics) -> None:
-    """The file has been validated as a whole. A test that another year holds is not stored again."""
+    """The file has been validated as a whole. A test that another year holds is kept once."""
     held = Holdings(year)
     store_part(year, models.ToxicsSettings, part)
     stacks = {stack.id: _load_stack(year, stack, held) for stack in part.stacks}

@@ -1,8 +1,45 @@
 """This part's rows in the table of `tests/test_access.py`, and the records that they need."""
 
-ROUTES = {}
+from django.core.files.base import ContentFile
+
+from smeltledger.facilities.writing import writing_year
+from smeltledger.toxics import results, stack_tests, transfer
+from smeltledger.toxics.models import KINDS, StackTest
+from tests.support import year_file
+from tests.toxics.plants import full_plant
+
+_READ, _EDIT = {"GET": "viewer"}, {"GET": "viewer", "POST": "editor"}
+_PAGES = ("", "-stacks", "-limits", "-what-if", "-working", "-outputs", "-csv")
+_FORMS = [
+    *("toxics-settings", "stacks", "stack-furnaces", "borrowed-factors", "lead-months"),
+    *("stack-tests", "fugitive-dust", "metal-ratios", "permit-limits", "earlier-averages"),
+]
+_RECORDS = [*_FORMS, "test-runs", "run-results"]
+
+ROUTES = {
+    **{f"toxics{page}": _READ for page in _PAGES},
+    **{name: {"POST": "viewer"} for name in ("toxics-pdf", "toxics-workbook")},
+    "toxics-on": {"POST": "editor"},
+    "stack-tests-report": _READ,
+    **dict.fromkeys(_FORMS, _EDIT),
+    **{f"{kind}-new": {"GET": "editor", "POST": "editor"} for kind in _FORMS},
+    "api:toxics": _READ,
+    "api:toxics-csv": _READ,
+    **{f"api:toxics-{name}": {"POST": "viewer"} for name in ("pdf", "workbook", "what-if")},
+    "api:stacks-test": {"POST": "editor"},
+    "api:stack-tests-report": _EDIT,
+    **{f"api:{kind}": _EDIT for kind in _RECORDS},
+    **{
+        f"api:{kind}-detail": {"GET": "viewer", "PATCH": "editor", "DELETE": "editor"}
+        for kind in _RECORDS
+    },
+}
 
 
 def prepare(actor, year):
     """By the start of a route's name, the id that it takes."""
-    return {}
+    with writing_year(actor, year):
+        transfer.load(year, year_file(full_plant()).air_toxics)
+    stack_tests.attach_report(actor, StackTest.objects.first(), ContentFile(b"x", "report.pdf"))
+    results.recompute(year.pk)
+    return {kind: model.objects.first().pk for kind, model in KINDS.items()}

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smeltledger.api.base import Endpoint
+from smeltledger.api.parsing import ExactJSONParser
 from smeltledger.api.records import RecordDetail, RecordList
 from smeltledger.api.report_serializers import OutputSerializer
 from smeltledger.api.toxics import serializers
@@ -93,7 +94,7 @@ class WholeTest(Endpoint):
 class StackTestReport(Endpoint):
     tag = TAG
     serializer_class = serializers.StackTestReportSerializer
-    parser_classes = [MultiPartParser]
+    parser_classes = [MultiPartParser, ExactJSONParser]
 
     @extend_schema(
         summary="Download a test's report", responses={(200, "application/octet-stream"): bytes}

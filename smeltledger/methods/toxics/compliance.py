@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from smeltledger.methods.periods import add_months, month_name
 from smeltledger.methods.toxics import limits
-from smeltledger.methods.toxics.amounts import Amount, mean
+from smeltledger.methods.toxics.amounts import Amount, greater, mean
 from smeltledger.methods.toxics.limits import Limit, Subject
 from smeltledger.methods.toxics.measurements import RUN_FIELDS, Tested, pounds_factor
 from smeltledger.methods.toxics.result import LimitCheck
@@ -24,8 +24,7 @@ _CORRECTIONS = {
 def _correction(test: Tested, key: str, gas: Amount) -> Amount:
     value = test.sheet.value
     if key == "thc":
-        floor = value("co2_floor")
-        return value("co2_reference") / (gas if gas.value > floor.value else floor)
+        return value("co2_reference") / greater(gas, value("co2_floor"))
     return (value("o2_air") - value("o2_reference")) / (value("o2_air") - gas)
 
 

@@ -9,7 +9,9 @@ from smeltledger.methods.toxics import limits
 from smeltledger.methods.toxics.amounts import Amount, added, mean
 from smeltledger.methods.toxics.compliance import month_days
 from smeltledger.methods.toxics.limits import Limit, Subject
+from smeltledger.methods.toxics.measurements import Tested
 from smeltledger.methods.toxics.result import LeadAverage, LimitCheck
+from smeltledger.methods.toxics.run_checks import is_sound
 from smeltledger.methods.toxics.sheet import OURS, Sheet, entry
 from smeltledger.methods.toxics.stacks import StackYear
 from smeltledger.methods.toxics.yearfile import EarlierAverage
@@ -17,6 +19,16 @@ from smeltledger.methods.working import Place
 from smeltledger.methods.yearfile import YearFile
 
 _CLAUSE = "40 CFR 63.543(a)"
+
+
+def _latest_test(vent: StackYear, year: int, month: int) -> Tested | None:
+    last_day = month_days(year, month)[1]
+    tests = [test for test in vent.tests if test.date <= last_day and test.runs_with("lead")]
+    return tests[-1] if tests and not vent.stack.lead_cems else None
+
+
+def _vents_in(month: int, stacks: Sequence[StackYear]) -> list[StackYear]:
+    return [stack for stack in stacks if stack.is_vent and month in stack.stack.span]
 
 
 def _of_vent(vent: StackYear, year: int, month: int) -> tuple[Amount, Amount] | None:
@@ -28,9 +40,8 @@ def _of_vent(vent: StackYear, year: int, month: int) -> tuple[Amount, Amount] | 
             if known
             else None
         )
-    last_day = month_days(year, month)[1]
-    tests = [test for test in vent.tests if test.date <= last_day and test.runs_with("lead")]
-    return (tests[-1].lead_flow(), tests[-1].concentration("lead")) if tests else None
+    test = _latest_test(vent, year, month)
+    return (test.lead_flow(), test.concentration("lead")) if test else None
 
 
 def _average(
@@ -62,7 +73,7 @@ def _average(
 def _monthly(sheet: Sheet, stacks: Sequence[StackYear]) -> dict[int, Amount]:
     values = {}
     for month in MONTHS[: sheet.months_begun]:
-        vents = [stack for stack in stacks if stack.is_vent and month in stack.stack.span]
+        vents = _vents_in(month, stacks)
         due = month <= sheet.months_ended or all(_of_vent(v, sheet.year, month) for v in vents)
         if vents and due:
             values[month] = _average(sheet, sheet.year, month, vents)
@@ -81,7 +92,7 @@ def _year_before(sheet: Sheet, stacks: Sequence[StackYear]) -> dict[int, Amount]
             )
             for each in given
         }
-    vents = [stack for stack in stacks if stack.is_vent and stack.stack.first_month == 1]
+    vents = _vents_in(1, stacks)
     note = f"No value is kept for {year}, so its vents are taken to be this January's ({OURS})."
     return {
         month: _average(sheet, year, month, vents, note)
@@ -125,6 +136,16 @@ class Averages:
                     f"The rule gives no formula for this step. The plain mean is {OURS}.",
                 )
         self.limits = {month: limit_in(sheet, month) for month in self.monthly}
+        self.first_doubtful = min(
+            (
+                month
+                for month in self.monthly
+                for vent in _vents_in(month, stacks)
+                if (test := _latest_test(vent, sheet.year, month)) and not is_sound(test, "lead")
+            ),
+            default=len(MONTHS) + 1,
+        )
+        """From this month on, the rolling average holds a test that falls short of its method."""
         self._check_months(stacks)
 
     def _check_months(self, stacks: Sequence[StackYear]) -> None:
@@ -166,12 +187,14 @@ class Averages:
         if len(over := [month for month, share in shares.items() if share > 1]) > 1:
             when += f"; above in {name_months(over)}"
         subject = Subject("lead_average", None, "Rolling flow-weighted lead", when, None)
-        return [limits.check(self.sheet, subject, self.rolling[month], self.limits[month])]
+        value, sound = self.rolling[month], max(shares) < self.first_doubtful
+        return [limits.check(self.sheet, subject, value, self.limits[month], sound=sound)]
 
     def months(self) -> list[LeadAverage]:
         rows = []
         for month, monthly in self.monthly.items():
             rolling, limit = self.rolling.get(month), self.limits[month]
+            sound = month < self.first_doubtful
             if rolling and limit:
                 self.sheet.printed(rolling, limit.amount)
             rows.append(
@@ -182,7 +205,9 @@ class Averages:
                     complete=monthly.complete,
                     rolling=rolling.text if rolling else None,
                     limit=limit.text if limit else None,
-                    verdict=limits.verdict(rolling, limit) if rolling else "undetermined",
+                    verdict=limits.verdict(rolling, limit, sound=sound)
+                    if rolling
+                    else "undetermined",
                 )
             )
         return rows

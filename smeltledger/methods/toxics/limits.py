@@ -136,7 +136,7 @@ class Subject(NamedTuple):
 def check(
     sheet: Sheet, subject: Subject, value: Amount, limit: Limit | None, *, sound: bool = True
 ) -> LimitCheck:
-    """`value` is a step. `sound` says that the test, and what is known of the limit, can clear it."""
+    """`value` is a step. `sound` says that enough is known of the test and limit to clear it."""
     line, outcome = value.terms[0].line, verdict(value, limit, sound=sound)
     figure_id, share, margin = line.figure or "", None, None
     if limit and not value.missing:

@@ -36,7 +36,7 @@ def stated(ratio: MetalRatio) -> Line:
 
 
 def _point(sheet: Sheet, test: Tested, key: str) -> tuple[Amount, Amount] | None:
-    """From the runs in which both were detected, since a detection limit says nothing of a ratio."""
+    """From the runs that detected both, since a detection limit says nothing of a ratio."""
     leads, metals = (
         {
             r.run: r.concentration

@@ -95,17 +95,17 @@ def _listed(retests: Sequence[Retest]) -> str:
 
 def _remind(sheet: Sheet, retests: Sequence[Retest]) -> None:
     """Tests that fall due together are one item to do."""
-    by_day = defaultdict(list)
+    last_day = sheet.last_day if sheet.toxics.next_year_kept else date.max
+    by_day, untested = defaultdict(list), defaultdict(list)
     for each in retests:
         if each.state == "untested":
-            message = (
-                f"{each.stack} has no test for {_NOUNS[each.pollutant]}, which subpart X limits."
-            )
-            place = Place(record="stack_test", unit_id=each.stack)
-            sheet.flag("warning", "never_tested", message, _CLAUSE, place)
-        elif each.due and each.state != "done":
-            if each.due <= sheet.last_day or not sheet.toxics.next_year_kept:
-                by_day[each.due].append(each)
+            untested[each.stack].append(_NOUNS[each.pollutant])
+        elif each.due and each.state != "done" and each.due <= last_day:
+            by_day[each.due].append(each)
+    for stack, nouns in untested.items():
+        message = f"Subpart X requires a test of {stack} for {join_words(nouns)}. None is entered."
+        place = Place(record="stack_test", unit_id=stack)
+        sheet.flag("warning", "never_tested", message, _CLAUSE, place)
     for day, due in sorted(by_day.items()):
         place = Place(record="stack_test", unit_id=due[0].stack)
         if due[0].state == "overdue":

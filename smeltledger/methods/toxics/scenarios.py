@@ -41,9 +41,12 @@ class _Case:
         unit = "" if name.endswith("share") else "lb"
         return self.sheet.step(f"{self.ref}:{name}", label, amount, unit, formula, memo(section))
 
-    def share_removed(self, stack: StackYear, target: Decimal) -> Amount | None:
+    def share_removed(self, stack: StackYear, target: Decimal | None) -> Amount | None:
         """Section 8.1: the other metals fall in proportion to lead."""
-        if (now := stack.lead_concentration) is None:
+        now = stack.lead_concentration  # The form shows it for every stack, changed or not.
+        if target is None:
+            return None
+        if now is None:
             self.notes.append(f"{stack.id} has no lead concentration yet, so it is left as it is.")
             return None
         if now.value <= target:
@@ -132,7 +135,7 @@ def outcome_of(scenario: Scenario, totals: Totals) -> Outcome:
     shares = [
         (stack, share)
         for stack in totals.stacks
-        if stack.id in targets and (share := case.share_removed(stack, targets[stack.id]))
+        if (share := case.share_removed(stack, targets.get(stack.id)))
     ]
     enclosure, housekeeping = (
         None if value is None else _supposed(f"{name} factor after the change", value)

@@ -45,6 +45,12 @@ def check_stack(stack: StackYear) -> None:
             "year, although it may have emitted more or less before."
         )
         sheet.flag("notice", "modified", message, memo("3.1"), stack.place("modified_on"))
+    if days := [str(day) for day in stack.stack.archived_tests if day <= sheet.horizon]:
+        message = (
+            f"No figure counts the test of {stack.id} on {join_words(days)}: it is archived, or "
+            "the stack or year that it was entered in is."
+        )
+        sheet.flag("notice", "archived_test", message, memo("3.1"), Place(record="air_toxics"))
     if stack.stack.thc_cems:
         message = f"The hydrocarbon CEMS data of {stack.id} are not kept or checked here."
         sheet.flag("notice", "thc_cems", message, "40 CFR 63.543", stack.place("thc_cems"))

@@ -144,6 +144,8 @@ class Totals:
                 parts = [gap or whole(0)]
             if parts:
                 self.stack_lb[key] = self._sum(key, "stack_lb", "from all stacks", parts)
+            if key in dust.pounds:
+                self._sum(key, "fugitive_lb", "from all fugitive sources", [dust.pounds[key]])
             if both := [each[key] for each in (self.stack_lb, dust.pounds) if key in each]:
                 self.total_lb[key] = self._sum(key, "total_lb", "from the facility", both)
 

@@ -110,6 +110,7 @@ class Stack(Part, kw_only=True):
     borrowed: list[BorrowedFactor] = []
     lead_months: list[LeadMonth] = []
     tests: list[StackTest] = []
+    archived_tests: list[datetime.date] = []
 
     @property
     def span(self) -> range:

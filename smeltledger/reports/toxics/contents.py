@@ -25,6 +25,7 @@ def arranged(result: Inventory) -> dict[str, Any]:
         "partly_estimated": [each for each in estimated if each.note],
         # Form R takes a metal whole, dioxins by congener, and no total of hydrocarbons.
         "tri": [e for e in estimated if not e.part_of and e.pollutant not in ("thc", "dioxin_teq")],
+        "first_screened": next((e for e in estimated if e.group == "other"), None),
         "last_month": result.months[-1] if result.months else None,
     }
 

@@ -184,8 +184,8 @@ class _Book:
         for basis, meaning in terms.BASES.items():
             sheet.paragraph(f"{basis.capitalize()}: {meaning}")
         sheet.paragraph(
-            "Change a number on the Entries sheet, and the figures follow. Which tests count, which "
-            "method applies and each verdict stay as they were calculated."
+            "Change a number on the Entries sheet, and the figures follow. Which tests count, "
+            "which method applies and each verdict stay as they were calculated."
         )
 
     def _form_r(self) -> None:

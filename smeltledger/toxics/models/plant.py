@@ -77,7 +77,7 @@ class Fugitive(Located):
     )
     housekeeping_factor = optional_number(
         "Housekeeping factor",
-        "From 1.0, the 1997 rule's minimum, to 0.2, far beyond it. The memo also uses 0.5 and 0.25.",
+        "From 1.0, the 1997 rule's minimum, to 0.2, far beyond it. Between are 0.5 and 0.25.",
     )
     reasons = long_text("Why these factors", "It is printed in the inventory.")
     east_west_ft = optional_number(

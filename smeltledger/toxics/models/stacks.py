@@ -30,7 +30,7 @@ from smeltledger.toxics.models.base import (
 from smeltledger.toxics.triggers import toxics_record
 
 _FALLBACK = "Used only if no test gives it."
-_LISTS = ("id", "furnaces", "borrowed", "lead_months", "tests")
+_LISTS = ("id", "furnaces", "borrowed", "lead_months", "tests", "archived_tests")
 
 
 class Stack(Located):

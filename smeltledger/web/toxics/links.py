@@ -11,7 +11,6 @@ from smeltledger.web.links import year_url
 
 ROUTES = {model: key for key, model in KINDS.items()}
 _MODELS: dict[str, tuple[type[ToxicsRecord], str]] = {
-    "air_toxics": (models.ToxicsSettings, ""),
     "stack": (models.Stack, ""),
     "stack_furnace": (models.StackFurnace, "code"),
     "stack_test": (models.StackTest, "date"),
@@ -72,6 +71,8 @@ class Places:
         """The field that holds the place, or the form that adds what it lacks."""
         if place is None:
             return year_url("toxics-limits", self.year)
+        if place.record == "air_toxics":
+            return year_url("toxics-stacks", self.year)
         if earlier := self._earlier_year(place):
             return year_url("toxics-limits", earlier)
         route, anchor = ROUTES[_MODELS[place.record][0]], f"#id_{place.field}" * bool(place.field)

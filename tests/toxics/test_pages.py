@@ -1,0 +1,129 @@
+"""The pages, and the grid of a stack test."""
+
+import html
+import re
+
+import pytest
+
+from smeltledger.emissions import loading, results as emissions
+from smeltledger.facilities.models import Change
+from smeltledger.toxics import results, stack_tests
+from smeltledger.toxics.models import RunResult, Stack, StackTest
+from tests.support import boiler, example, pages, year_file
+from tests.toxics.plants import full_plant, furnace, made_on, smelter, stack
+
+pytestmark = pytest.mark.django_db
+SECTIONS = ("", "stacks/", "limits/", "what-if/", "files/", "working/")
+MARKUP = "<b>S</b> & {0}"
+
+
+def loaded(actor, document):
+    year = loading.load_facility(actor, year_file(document))
+    results.recompute(year.pk)
+    return year
+
+
+@pytest.fixture
+def year(actor):
+    return loaded(actor, example("toxics"))
+
+
+def words(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+def grid(**cells):
+    vent = Stack.objects.get(code="building-vent")
+    return {"stack": vent.pk, "date": "2025-09-01", "run1_flow_dscfm": "140,000", **cells}
+
+
+def test_every_page_shows_with_no_inline_style_and_users_text_as_text(actor, browser_client):
+    document = full_plant()
+    document["air_toxics"]["stacks"][1]["id"] = MARKUP
+    for year in (loaded(actor, document), loaded(actor, smelter(fugitive=None))):
+        for section in SECTIONS:
+            page = browser_client.get(f"{pages(year)}air-toxics/{section}")
+            assert page.status_code == 200
+            assert not re.search(r"<b>S</b>|<style| style=|<script(?![^>]* src=)", page.text), (
+                section
+            )
+
+
+def test_form_r_has_the_stack_and_the_fugitive_pounds(year, browser_client):
+    page = browser_client.get(pages(year) + "air-toxics/files/")
+    assert "Lead 7439-92-1 124.3 S O 627.6 M M2" in words(page)
+
+
+def test_a_figure_opens_its_working_down_to_who_typed_it(year, browser_client):
+    path = pages(year) + "air-toxics/working/"
+    page = browser_client.get(path, {"figure": "test:building-vent:2025-04-15:lead"})
+    assert "(0.0357 + 0.0353 + 0.0556) ÷ 3 = 0.0422" in words(page)
+    assert "Entered by Plant Owner" in words(page) and "#run2_lead" in page.text
+    assert browser_client.get(path, {"figure": "nothing"}).status_code == 404
+
+
+def test_each_item_to_do_is_on_the_overview_and_leads_to_a_page(actor, browser_client):
+    test = made_on("2020-04-15", "2", thc="5", ocdd="1")
+    vents = stack(test, hours=None, furnaces=[furnace(began=None)]), stack(id="S-2", lead_cems=True)
+    year = loaded(actor, smelter(*vents, fugitive=None) | {"units": [boiler()]})
+    emissions.recompute(year.pk)
+    page = browser_client.get(pages(year))
+    links = dict(re.findall(r'<a href="([^"]+)">(Air toxics: [^<]+)', page.text))
+    assert "A retest was due by 2021-04-15: lead at S-1; hydrocarbons at S-1." in page.text
+    assert len(links) >= 9
+    for link in {html.unescape(link).partition("#")[0] for link in links}:
+        assert browser_client.get(link).status_code == 200, link
+
+
+def test_the_switch_is_offered_to_a_secondary_lead_plant_alone(actor, browser_client):
+    lead, zinc = (loading.load_facility(actor, year_file(example(n))) for n in ("lead", "zinc"))
+    assert "ir toxics" not in browser_client.get(pages(zinc) + "setup/").text
+    page = browser_client.get(pages(lead) + "setup/").text
+    assert "Switch on air toxics" in page and 'air-toxics/">' not in page
+    page = browser_client.post(pages(lead) + "air-toxics/on/", follow=True).text
+    assert "No stacks yet" in page and 'air-toxics/" aria-current' in page
+
+
+def test_impossible_cells_each_get_a_message_and_nothing_is_saved(year, browser_client):
+    typed = grid(run1_o2_percent="20.9", run1_lead="-1", run2_lead="0,5", run1_nickel="ND")
+    page = browser_client.post(pages(year) + "stack-tests/new/", typed)
+    assert page.status_code == 400 and StackTest.objects.count() == 4
+    assert dict(re.findall(r'id="(\w+)_error">Run \d: ([^<]{16})', page.text)) == {
+        "run1_o2_percent": "O₂ must be under",
+        "run1_lead": "This cannot be n",
+        "run1_nickel": "For a non-detect",
+        "run2_lead": "Write decimals w",
+        "run2_flow_dscfm": "A run needs a fl",
+    }
+    assert 'value="0,5"' in page.text
+
+
+def test_the_grid_saves_only_what_changed_and_refuses_an_outdated_copy(year, browser_client):
+    typed = grid(
+        run1_lead="40", unit_lead="ug_dscm", run1_mercury="< 0.001", run1_nickel="2 ng/dscm"
+    )
+    assert browser_client.post(pages(year) + "stack-tests/new/", typed).status_code == 302
+    test = StackTest.objects.get(date="2025-09-01")
+    saved = RunResult.objects.filter(run__test=test, archived=False)
+    assert list(saved.values_list("pollutant", "measure", "non_detect")) == [
+        ("lead", "ug_dscm", False),
+        ("mercury", "mg_dscm", True),
+        ("nickel", "ng_dscm", False),
+    ]
+    path, changes = f"{pages(year)}stack-tests/{test.pk}/", Change.objects.count()
+    typed["version"] = stack_tests.version_of(test)
+    browser_client.post(path, typed | {"run1_lead": "41", "run1_nickel": ""})
+    assert (Change.objects.count() - changes, saved.count()) == (2, 2)
+    page = browser_client.post(path, typed | {"run1_lead": "42"})
+    assert page.status_code == 400 and "Lead, run 1 41 µg/dscm 42 µg/dscm" in words(page)
+    assert "Concentration: 40 → 41" in words(page)
+
+
+def test_a_scenario_shows_its_drops_and_their_working(year, browser_client):
+    path = pages(year) + "air-toxics/what-if/"
+    assert "Lead 751.8 S 677.3 S 74.6 S" in words(
+        browser_client.get(path, {"housekeeping_factor": "0.2"})
+    )
+    page = browser_client.get(path, {"housekeeping_factor": "0.2", "figure": "scenario:pm_lb"})
+    assert "74.55 × 10.1 = 752.955" in words(page)
+    assert "must be at most 1" in words(browser_client.get(path, {"housekeeping_factor": "20"}))
