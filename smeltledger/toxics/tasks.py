@@ -21,6 +21,6 @@ def sweep() -> None:
 
 @signals.task_postrun.connect
 def follow_a_write(task: Any, args: list[int], **_: Any) -> None:
-    """The write path queues one task for every write, so this follows that one."""
-    if task.name == "emissions.recompute" and results.stale_years().filter(facility__years=args[0]):
-        recompute.delay(args[0])
+    """Every write queues that one task. Following it in place adds no message to a burst."""
+    if task.name == "emissions.recompute":
+        recompute(*args)

@@ -122,8 +122,7 @@ def test_the_sweep_catches_up(year, actor, cause, monkeypatch):
 
 
 def test_the_task_that_every_write_queues_brings_on_the_inventory(year):
-    with patch.object(tasks.recompute, "delay", tasks.recompute):
-        emissions_tasks.recompute.apply([year.pk])
+    emissions_tasks.recompute.apply([year.pk])
     assert not results.latest(year).stale
 
 
