@@ -45,6 +45,7 @@ def inventory(file: YearFile) -> Inventory:
     latest = max(averages.monthly, default=0)
     return Inventory(
         complete=all(each.complete for each in pollutants),
+        in_progress=sheet.months_ended < 12,
         lead_stack_lb=to_places(totals.stack_lb["lead"], 1),
         lead_fugitive_lb=to_places(totals.dust.pounds["lead"], 1),
         lead_fugitive_low_lb=to_places(totals.dust.low, 1),

@@ -149,6 +149,8 @@ class Outcome(Part, kw_only=True):
 
 class Inventory(Part, kw_only=True):
     complete: bool
+    in_progress: bool
+    """The year is not over, so its stacks count only the hours entered so far."""
     lead_stack_lb: str | None
     lead_fugitive_lb: str | None
     lead_fugitive_low_lb: str | None

@@ -33,7 +33,7 @@ def _numbers(*heads: str) -> list[Column]:
 
 _POLLUTANT, _CAS, _RECORDS = (
     Column("Pollutant", 34),
-    Column("CAS number", 16),
+    Column("CAS number", 24),
     Column("Records", 14),
 )
 _LAYOUTS: dict[str, tuple[str, Sequence[Column]]] = {
@@ -124,10 +124,11 @@ class _Book:
         self.steps: dict[str, Cell] = {}
         self.entries: dict[tuple[str, str | None, str], Cell] = {}
         self.sheets = {name: _Sheet(self.styles, name, c) for name, (_, c) in _LAYOUTS.items()}
-        partial = not self.result.complete
-        caption = "INCOMPLETE. " * partial + f"{file.facility.name}, {file.year}"
+        alert = "INCOMPLETE. " * (not self.result.complete)
+        alert += "YEAR IN PROGRESS. " * self.result.in_progress
+        caption = f"{alert}{file.facility.name}, {file.year}"
         for name, (title, _) in _LAYOUTS.items():
-            self.sheets[name].start(title, caption, alert=partial)
+            self.sheets[name].start(title, caption, alert=bool(alert))
 
     def _input(self, line: Input) -> Cell:
         if line.figure:
@@ -264,6 +265,11 @@ class _Book:
         sheet.paragraph(self.result.rule_text)
 
     def write(self) -> None:
+        given = (
+            line for figure in self.result.figures for line in figure.inputs if not line.figure
+        )
+        for line in sorted(given, key=_entry_order):
+            self._input(line)
         for figure in self.result.figures:
             self._step(figure)
         working = self.sheets["Working"]
@@ -277,6 +283,14 @@ class _Book:
         self._limits()
         for finding in self.result.findings:
             self._row("Findings", finding.severity, finding.message, finding.citation)
+
+
+def _entry_order(line: Input) -> tuple[bool, str, str, str]:
+    """Test by test, with the cited values last."""
+    place = line.place
+    if place is None:
+        return True, line.citation, "", ""
+    return False, place.unit_id or "", place.name or "", place.field or ""
 
 
 def _records(complete: bool) -> str:

@@ -187,7 +187,7 @@ class Outputs(ToxicsPage):
 
     def context(self, latest: Latest) -> dict[str, Any]:
         kinds = (Output.Kind.TOXICS_PDF, Output.Kind.TOXICS_WORKBOOK)
-        made = self.year.outputs.filter(kind__in=kinds)[:10]
+        made = self.year.outputs.filter(kind__in=kinds)[:6]
         return {"made": [(each, each.query["revision"] != latest.revision) for each in made]}
 
 

@@ -1,6 +1,7 @@
 """The pollutants, and the memo's and subpart X's values as dated rows, from the CSV files here."""
 
 import csv
+import re
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -38,8 +39,9 @@ class Pollutant(NamedTuple):
     @property
     def noun(self) -> str:
         """For the middle of a sentence."""
-        plain = self.group != "congener" and self.name[0].isupper()
-        return self.name[0].lower() + self.name[1:] if plain else self.name
+        if self.group == "congener":
+            return self.name
+        return re.sub(r"[A-Z](?=[a-z])", lambda letter: letter[0].lower(), self.name)
 
 
 class Value(NamedTuple):
