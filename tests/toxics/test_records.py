@@ -166,6 +166,17 @@ def test_switching_on_takes_the_nearest_set_up_and_is_for_secondary_lead_only(ye
         switch.switch_on(actor, loading.load_facility(actor, year_file(example("zinc"))))
 
 
+def test_the_api_switches_it_on_and_off(actor):
+    api = Api(
+        actor.user,
+        loading.load_facility(actor, year_file(example("toxics") | {"air_toxics": None})),
+    )
+    settings = api.ok("POST", "toxics-settings/", {})["id"]
+    assert api.ok("GET", "air-toxics/")["on"]
+    api.ok("PATCH", f"toxics-settings/{settings}/", {"enabled": False})
+    assert not api.emissions()["stale"] and not api.ok("GET", "air-toxics/")["on"]
+
+
 def test_the_history_gives_the_records_of_a_past_moment(year):
     moment = Change.objects.first().at
     sql("UPDATE toxics_fugitive SET size_factor = 2")
