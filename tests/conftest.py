@@ -21,9 +21,13 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The slow files first and the quick ones last, so that both workers end together."""
+    """A file's tests share a worker, as do all that use the demo server."""
+    for item in items:
+        on_demo = item.path.parent.name == "system" and item.path.name != "test_faults.py"
+        item.add_marker(pytest.mark.xdist_group("demo" if on_demo else item.path.stem))
+    # The slow files first and the quick ones last, so that both workers end together.
     rank = {"system": 0, "reports": 1, "methods": 3}
     items.sort(key=lambda item: (rank.get(item.path.parent.name, 2), item.path))
 

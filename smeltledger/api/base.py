@@ -58,7 +58,9 @@ class Endpoint(GenericAPIView[Any]):
         return None
 
     def _etag(self) -> str:
-        if (state := self.state()) is None and hasattr(self, "get"):
+        if (state := self.state()) is None:
+            if not hasattr(self, "get"):
+                raise ValidationError({"If-Match": "This route has no ETag to match."})
             state = getattr(self.get(self.request, **self.kwargs), "data", None)
         return safety.etag(state)
 

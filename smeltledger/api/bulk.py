@@ -55,6 +55,11 @@ class _Bulk(Endpoint):
     tag = "Analyses"
     dry_runs = True
 
+    def state(self) -> Any:
+        """The tag is that of the records' list."""
+        model = self.get_serializer_class().Meta.model  # type: ignore[attr-defined]
+        return record_serializer(model)(model.objects.filter(year=self.year), many=True).data
+
     def write(self, model: type[SetupRecord], rows: list[Any]) -> Response:
         written = analyses.upsert(self.actor, self.year, model, rows)
         counts = Counter(each.outcome for each in written)

@@ -12,7 +12,7 @@ from smeltledger.api import serializers
 from smeltledger.api.base import Endpoint
 from smeltledger.api.openapi import YEAR_FILE
 from smeltledger.emissions import loading
-from smeltledger.facilities import access, members, records
+from smeltledger.facilities import access, members, records, second_factor
 from smeltledger.facilities.models import Invitation, Role
 from smeltledger.methods.reading import year_file_from
 
@@ -70,6 +70,21 @@ class Member(Endpoint):
     def delete(self, request: Request, id: int, **route: Any) -> Response:
         members.remove_member(self.actor, self.facility, id)
         return Response(status=204)
+
+
+class SignInPolicy(Endpoint):
+    tag = "Members"
+    serializer_class = serializers.SignInPolicySerializer
+    writes = Role.ADMIN
+
+    @extend_schema(summary="Whether members need two-step sign-in")
+    def get(self, request: Request, **route: Any) -> Response:
+        return self.one({"requires_totp": second_factor.is_required(self.facility)})
+
+    @extend_schema(summary="Require two-step sign-in, or make it optional")
+    def post(self, request: Request, **route: Any) -> Response:
+        second_factor.set_required(self.actor, self.facility, self.values()["requires_totp"])
+        return self.get(request)
 
 
 class Invitations(Endpoint):

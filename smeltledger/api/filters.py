@@ -22,7 +22,9 @@ def _lookups(fields: Fields) -> dict[str, tuple[str, str]]:
         if name in _ORDERED:
             lookups |= {f"{name}_from": (name, ">="), f"{name}_to": (name, "<=")}
         elif not (
-            is_note or name == "version" or isinstance(field, Number | serializers.ListField)
+            is_note
+            or name == "version"
+            or isinstance(field, Number | serializers.ListField | serializers.Serializer)
         ):
             lookups[name] = (name, "=")
     return lookups

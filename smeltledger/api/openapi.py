@@ -23,6 +23,7 @@ _REFUSALS = {
     "413": "The request is too large.",
     "415": "The body is of a type that this route does not take.",
     "429": "Too many requests. Wait for `Retry-After` seconds.",
+    "503": "The database cannot be reached. Repeat the request with its Idempotency-Key.",
 }
 _WRITE_REFUSALS = {
     "412": "`If-Match` does not name the current ETag.",
@@ -53,7 +54,7 @@ class Schema(AutoSchema):
                 "A repeat with the same key gets the first answer again.",
             ),
             *[("If-Match", "header", "The ETag of a GET of this route.")]
-            * hasattr(self.view, "get"),
+            * (hasattr(self.view, "get") or "/bulk/" in (self.path or "")),
         ]
         dry_run = OpenApiParameter(
             "dry_run", bool, description="Check and count, but store nothing."

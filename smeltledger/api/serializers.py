@@ -188,6 +188,10 @@ class MemberSerializer(Strict):
     role = serializers.ChoiceField(Role.values)
 
 
+class SignInPolicySerializer(Strict):
+    requires_totp = serializers.BooleanField()
+
+
 class InvitationSerializer(Strict):
     id = serializers.IntegerField(read_only=True)
     email = serializers.EmailField()

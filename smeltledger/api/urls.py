@@ -40,6 +40,7 @@ _VIEWS = [
     (FACILITY, facilities.OneFacility, "facility"),
     (FACILITY + "members/", facilities.Members, "members"),
     (FACILITY + "members/<int:id>/", facilities.Member, "member"),
+    (FACILITY + "sign-in-policy/", facilities.SignInPolicy, "sign-in-policy"),
     (FACILITY + "invitations/", facilities.Invitations, "invitations"),
     (FACILITY + "invitations/<int:id>/", facilities.OneInvitation, "invitation"),
     (FACILITY + "audit-trail/", audit.AuditTrail, "facility-audit"),

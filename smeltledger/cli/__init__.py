@@ -65,17 +65,50 @@ def _serve(arguments: argparse.Namespace) -> None:
     serve(port=arguments.port, demo=arguments.demo)
 
 
-def _token(arguments: argparse.Namespace) -> None:
+def _for_user(arguments: argparse.Namespace) -> None:
     from smeltledger.cli.installation import django_ready
 
     with django_ready(existing=True):
-        from smeltledger.facilities import tokens
-        from smeltledger.facilities.models import User
+        from smeltledger.cli import accounts
 
-        user = User.objects.filter(username__iexact=arguments.user, is_active=True).first()
-        if user is None:
-            raise CommandError(f"there is no user named {arguments.user}", status=2)
-        print(tokens.issue(user, "Command line", "command")[1])
+        if arguments.command == "token":
+            accounts.token(arguments.user)
+        elif arguments.command == "reset":
+            accounts.reset(arguments.user, two_step=arguments.two_step)
+        else:
+            accounts.first_administrator()
+
+
+def _on_database(arguments: argparse.Namespace) -> None:
+    from smeltledger.cli.installation import django_ready, prepare_folder, serve_lock
+
+    with django_ready(existing=arguments.command == "backup"):
+        from smeltledger.cli import backup
+
+        if arguments.command == "backup":
+            backup.backup(arguments.file)
+            print(f"Backed up to {arguments.file}")
+            return
+        with serve_lock(prepare_folder()) as alone:
+            if not alone:
+                raise CommandError("`smeltledger serve` is using this folder. Stop it first.")
+            if arguments.command == "restore":
+                backup.restore(arguments.file, overwrite=arguments.overwrite)
+            else:
+                backup.migrate()
+
+
+def _deployed(arguments: argparse.Namespace) -> None:
+    from smeltledger.cli import deployed, services
+
+    if arguments.command == "health":
+        deployed.check_health(arguments.port)
+    elif arguments.command == "web":
+        deployed.become(services.web_command(arguments.bind, arguments.processes))
+    elif arguments.command == "worker":
+        deployed.become(services.worker_command(arguments.queue))
+    else:
+        deployed.become(services.beat_command())
 
 
 def _manage(words: Sequence[str]) -> None:
@@ -93,11 +126,35 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _add_operations(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    backup = commands.add_parser("backup", help="write the database and stored files to an archive")
+    restore = commands.add_parser("restore", help="load such an archive")
+    restore.add_argument(
+        "--overwrite", action="store_true", help="replace the records that are there"
+    )
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, metavar="FILE")
+    migrate = commands.add_parser("migrate", help="back up, and bring the database up to date")
+    for command in (backup, restore, migrate):
+        command.set_defaults(run=_on_database)
+
+    web = commands.add_parser("web", help="run the web server of a deployment")
+    web.add_argument("--bind", default="127.0.0.1:8000", metavar="HOST:PORT")
+    web.add_argument("--processes", type=int, default=2, help="default 2, of four threads each")
+    worker = commands.add_parser("worker", help="run a worker of a deployment")
+    worker.add_argument("queue", choices=["emissions", "reports"])
+    beat = commands.add_parser("beat", help="run the one scheduler of a deployment")
+    health = commands.add_parser("health", help="exit with 0 if this machine's service is well")
+    health.add_argument("--port", type=_port, help="of the web server; else a worker or beat")
+    for command in (web, worker, beat, health):
+        command.set_defaults(run=_deployed)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="smeltledger", description="Greenhouse gas records and reports under 40 CFR Part 98."
     )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     serve = commands.add_parser("serve", help="run the database, the workers and the web server")
     serve.add_argument("--port", type=_port, default=8000, help="default 8000; 0 takes a free one")
@@ -106,7 +163,13 @@ def _parser() -> argparse.ArgumentParser:
 
     token = commands.add_parser("token", help="print a new API token for a user")
     token.add_argument("user", metavar="USER")
-    token.set_defaults(run=_token)
+    token.set_defaults(run=_for_user)
+    reset = commands.add_parser("reset", help="print a one-time link to a new password")
+    reset.add_argument("user", metavar="USER")
+    reset.add_argument("--two-step", action="store_true", help="also remove two-step sign-in")
+    reset.set_defaults(run=_for_user)
+    first = commands.add_parser("first-admin", help="print the link that makes an administrator")
+    first.set_defaults(run=_for_user)
 
     calculate = commands.add_parser("calculate", help="print a year file's result as JSON")
     calculate.add_argument("year_file", type=Path, metavar="YEAR_FILE")
@@ -133,6 +196,7 @@ def _parser() -> argparse.ArgumentParser:
     read.add_argument("--year", type=int, help="take only this year, and months that name none")
     read.set_defaults(run=_read)
 
+    _add_operations(commands)
     commands.add_parser("manage", help="run a Django command, such as changepassword USER")
     return parser
 

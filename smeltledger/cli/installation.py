@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import django
-from django.db import connections
+from django.db import OperationalError, connections
 
 from smeltledger.cli import CommandError
 from smeltledger.cli.postgres import EmbeddedPostgres
+from smeltledger.config.logs import redacted
 from smeltledger.config.paths import data_dir, stored_secret
 
 
@@ -69,6 +70,8 @@ def django_ready(*, existing: bool = False) -> Iterator[None]:
     try:
         django.setup()
         yield
+    except OperationalError as error:
+        raise CommandError(f"cannot use the database: {redacted(str(error))}") from None
     finally:
         connections.close_all()
         with serve_lock(folder) as not_served:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from smeltledger.cli import CommandError
-from smeltledger.imports.reading import analyses, cells, hourly, monthly
+from smeltledger.imports.reading import analyses, cells, hourly, monthly, stack_runs
 from smeltledger.imports.reading.reading import Reading
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import convert
@@ -44,6 +44,15 @@ def _table(reading: Reading, data: bytes) -> Table:
             (unit_id, *(getattr(hour, name) for name in heads), " ".join(hour.substituted))
             for _, unit_id, hour in hourly.read(reading, data).hours
         ]
+    if reading.kind == "stack-tests":
+        return _records(
+            [
+                {"stack": r.stack, "date": r.date, "run": r.number, "pollutant": r.pollutant}
+                | r.run
+                | r.values
+                for r in stack_runs.read(reading, data)
+            ]
+        )
     return _records([each.values for each in analyses.READERS[reading.kind](reading, data)])
 
 

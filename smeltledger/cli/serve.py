@@ -1,19 +1,17 @@
 """`smeltledger serve`: the database, the migrations, the workers and the web server."""
 
-import http.client
 import signal
 import socket
 import sys
 import threading
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 import django
-from django.core.management import call_command
 from django.db import OperationalError, connections
 from django.urls import reverse
 
-from smeltledger.cli import CommandError, installation, services
+from smeltledger.cli import CommandError, deployed, installation, services
 from smeltledger.cli.postgres import EmbeddedPostgres
 
 HOST = "127.0.0.1"
@@ -30,11 +28,12 @@ def _listen(port: int) -> socket.socket:
 def _prepare_database(address: str, demo: bool) -> list[str]:
     """Migrate, and return what to tell the user about signing in."""
     django.setup()
+    from smeltledger.cli.backup import migrate
     from smeltledger.demo import install_demo
     from smeltledger.facilities.members import first_administrator_link
 
     try:
-        call_command("migrate", verbosity=0, interactive=False)
+        migrate()
     except OperationalError as error:
         raise CommandError(f"cannot reach the database: {error}") from None
     lines = []
@@ -52,13 +51,8 @@ def _wait_until_ready(port: int, web: services.Service, stopping: threading.Even
     while not stopping.wait(0.1):
         if not web.is_running() or time.monotonic() > deadline:
             raise CommandError("the web server did not start; its messages are above")
-        try:
-            with closing(http.client.HTTPConnection(HOST, port, timeout=2)) as connection:
-                connection.request("GET", "/healthz")
-                if connection.getresponse().status == 200:
-                    return
-        except OSError:
-            continue
+        if deployed.answers(HOST, port):
+            return
 
 
 def _keep_database_running(postgres: EmbeddedPostgres) -> None:

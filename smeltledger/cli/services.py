@@ -13,6 +13,8 @@ from pathlib import Path
 _PR_SET_PDEATHSIG = 1
 RESTART_SECONDS = 2
 STOP_SECONDS = 8
+_CELERY = ("celery", "--app=smeltledger.config.celery", "--quiet")
+_SCHEDULER = "--scheduler=celery.beat:Scheduler"
 
 
 def _end_with_parent() -> None:
@@ -63,31 +65,39 @@ class Service:
         self._process.wait()
 
 
-def web_server(folder: Path, listener_fd: int) -> Service:
-    arguments = [
-        *("gunicorn", "smeltledger.config.wsgi", f"--bind=fd://{listener_fd}", "--preload"),
-        *("--workers=2", "--threads=4", "--graceful-timeout=3", "--log-level=warning"),
+def web_command(bind: str, processes: int = 2) -> list[str]:
+    return [
+        *("gunicorn", "smeltledger.config.wsgi", f"--bind={bind}", "--preload"),
+        *(f"--workers={processes}", "--threads=4", "--graceful-timeout=3", "--log-level=warning"),
         "--no-control-socket",
     ]
-    return Service("web server", folder, arguments, [listener_fd])
+
+
+def worker_command(queue: str) -> list[str]:
+    """Each queue has its own worker, so that a slow PDF never holds up a recomputation."""
+    # WeasyPrint keeps the memory of its largest document, so a grown child is replaced.
+    pools = {
+        "emissions": ["--pool=solo"],
+        "reports": ["--concurrency=1", "--max-memory-per-child=250000"],
+    }
+    return [
+        *(*_CELERY, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"),
+        *(f"--queues={queue}", f"--hostname={queue}@%h", "--prefetch-multiplier=1", *pools[queue]),
+    ]
+
+
+def beat_command() -> list[str]:
+    return [*_CELERY, "beat", _SCHEDULER]
+
+
+def web_server(folder: Path, listener_fd: int) -> Service:
+    return Service("web server", folder, web_command(f"fd://{listener_fd}"), [listener_fd])
 
 
 def workers(folder: Path) -> list[Service]:
-    """One worker for each queue, so that a slow PDF never holds up a recomputation."""
-    celery = ["celery", "--app=smeltledger.config.celery", "--quiet"]
-    worker = [*celery, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    emissions = [
-        *("--queues=emissions", "--hostname=emissions", "--pool=solo"),
-        *("--beat", "--scheduler=celery.beat:Scheduler"),
-    ]
-    # WeasyPrint keeps the memory of its largest document, so a grown child is replaced.
-    reports = [
-        *("--queues=reports", "--hostname=reports", "--concurrency=1"),
-        "--max-memory-per-child=250000",
-    ]
     return [
-        Service("emissions worker", folder, worker + emissions),
-        Service("report worker", folder, worker + reports),
+        Service("emissions worker", folder, [*worker_command("emissions"), "--beat", _SCHEDULER]),
+        Service("report worker", folder, worker_command("reports")),
     ]
 
 

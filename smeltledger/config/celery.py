@@ -1,8 +1,10 @@
 """The Celery application."""
 
 import os
+from pathlib import Path
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "smeltledger.config.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
@@ -11,3 +13,15 @@ app = Celery("smeltledger")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
+
+
+def _heartbeat(**_: Any) -> None:
+    """For `smeltledger health`."""
+    Path(os.environ["SMELTLEDGER_HEARTBEAT"]).touch()
+
+
+if os.environ.get("SMELTLEDGER_HEARTBEAT"):
+    signals.task_prerun.connect(_heartbeat)
+    signals.beat_init.connect(
+        lambda **_: signals.after_task_publish.connect(_heartbeat), weak=False
+    )

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from tzlocal import get_localzone_name
 
 from smeltledger.config.paths import data_dir
+from smeltledger.config.sign_in import *  # noqa: F403
 
 env = environ.Env()
 PACKAGE_DIR = Path(__file__).parent.parent
@@ -17,6 +19,19 @@ SECRET_KEY = env.str("SMELTLEDGER_SECRET_KEY", default="")
 DEBUG = False
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", *env.list("SMELTLEDGER_ALLOWED_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS[2:]]
+PUBLIC_URL = env.str("SMELTLEDGER_URL", default="").rstrip("/")
+"""Where people reach this installation."""
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname)
+    CSRF_TRUSTED_ORIGINS.append(PUBLIC_URL)
+if PUBLIC_URL.startswith("https://"):
+    # The server speaks no TLS itself, so there is a proxy, which sets these headers.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -25,6 +40,11 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_htmx",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -41,6 +61,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "smeltledger.web.middleware.content_policy",
+    "smeltledger.web.middleware.size_limit",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -49,6 +71,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "smeltledger.web.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 # A redirect would turn a POST into a GET that looks like success; see `not_found`.
@@ -81,6 +104,15 @@ DATABASES = {
         "CONN_HEALTH_CHECKS": True,
     }
 }
+DATABASES["default"].setdefault("OPTIONS", {}).update(application_name="smeltledger")
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "smeltledger_cache",
+        # It holds the counts of failed sign-ins, which a flood of names must not push out.
+        "OPTIONS": {"MAX_ENTRIES": 1_000_000},
+    }
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "facilities.User"
@@ -106,13 +138,15 @@ MAIL_CONFIGURED = bool(env.str("SMELTLEDGER_EMAIL_URL", default=""))
 if MAIL_CONFIGURED:
     vars().update(env.email_url("SMELTLEDGER_EMAIL_URL"))
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = env.str("SMELTLEDGER_EMAIL_FROM", default="Smelt Ledger <ledger@localhost>")
-PUBLIC_URL = env.str("SMELTLEDGER_URL", default="").rstrip("/")
-"""Where people reach this installation, for links in mail."""
+DEFAULT_FROM_EMAIL = env.str("SMELTLEDGER_EMAIL_FROM", default="") or "ledger@localhost"
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {"BACKEND": "smeltledger.config.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 MEDIA_ROOT = DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
@@ -121,7 +155,11 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if redis_url := env.str("REDIS_URL", default=""):
     CELERY_BROKER_URL = redis_url
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "max_retries": 0}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "socket_connect_timeout": 1,
+        "socket_timeout": 5,
+        "max_retries": 0,
+    }
 else:
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "smeltledger.config.broker:Transport"
@@ -133,14 +171,16 @@ else:
         "max_retries": 0,
     }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "emissions"
 CELERY_TASK_ROUTES = {
-    task: {"queue": "reports"} for task in ("reports.render", "reports.make", "imports.run")
+    task: {"queue": "reports"}
+    for task in ("reports.render", "reports.make", "reports.sweep", "imports.run")
 }
-SWEEP_SECONDS = 10
+SWEEP_SECONDS = env.int("SMELTLEDGER_SWEEP_SECONDS", default=10)
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
     for task in ("emissions.sweep", "toxics.sweep", "reports.sweep")
@@ -179,7 +219,12 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "smeltledger.config.logs.Formatter",
+            "format": "%(asctime)s %(levelname)s %(name)s %(message)s",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     # A refused request is no fault, and its path may hold an invitation's secret.

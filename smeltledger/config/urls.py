@@ -5,6 +5,7 @@ from smeltledger.web.views.health import healthz
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("api/v1/", include("smeltledger.api.urls")),
+    path("", include("smeltledger.web.account_urls")),
     path("", include("smeltledger.web.urls")),
 ]
 

@@ -17,5 +17,5 @@ def note_everywhere(actor: Actor, deed: str) -> None:
     """A sign-in or a token opens each of the user's facilities, so each one's trail has it."""
     with acting(actor):
         Activity.objects.bulk_create(
-            Activity(facility=facility, text=deed) for facility in access.facilities_of(actor.user)
+            Activity(facility=facility, text=deed) for facility in access.member_of(actor.user)
         )

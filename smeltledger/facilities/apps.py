@@ -26,7 +26,7 @@ class _AddTriggers(Operation):
             operation.database_forwards(*arguments, **named)
 
 
-def _batch_triggers(plan: list[Any] | None = None, **_: Any) -> None:
+def batch_triggers(plan: list[Any] | None = None, **_: Any) -> None:
     for migration, backwards in plan or []:
         if not backwards:
             runs = groupby(migration.operations, lambda step: isinstance(step, AddTrigger))
@@ -39,4 +39,4 @@ class Facilities(AppConfig):
     name = "smeltledger.facilities"
 
     def ready(self) -> None:
-        pre_migrate.connect(_batch_triggers, sender=self)
+        pre_migrate.connect(batch_triggers, sender=self)

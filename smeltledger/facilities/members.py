@@ -71,7 +71,6 @@ def accept(secret: str, user: User) -> Invitation:
         user.is_superuser = True
     elif user.pk and invitation.facility.memberships.filter(user=user).exists():
         raise ValidationError("You are a member already. This link is for someone else.")
-    user.email = user.email or invitation.email
     user.save()
     with acting(Actor(user, "browser")):
         invitation.accepted_by = user

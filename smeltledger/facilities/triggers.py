@@ -101,7 +101,7 @@ def refuse_locked_years() -> pgtrigger.Trigger:
     """On the history itself, through which every change to any record of a year passes.
 
     The change has already taken the year's row to raise its revision, so no signature can slip in.
-    Air toxics records are no part of the signed report, and nor is a newly added document.
+    Air toxics records are no part of the signed report.
     """
     return pgtrigger.Trigger(
         name="refuse_locked_years",
@@ -113,8 +113,7 @@ def refuse_locked_years() -> pgtrigger.Trigger:
             "IF EXISTS (SELECT FROM new_rows c JOIN facilities_reportingyear y ON y.id = c.year_id "
             "WHERE y.locked AND c.record_table NOT IN "
             "('facilities_activity', 'reports_step', 'reports_filing') "
-            "AND NOT starts_with(c.record_table, 'toxics_') "
-            "AND (c.record_table, c.action) <> ('facilities_evidence', 'insert')) THEN "
+            "AND NOT starts_with(c.record_table, 'toxics_')) THEN "
             "RAISE check_violation USING MESSAGE = 'This year is signed. Reopen it to change it'; "
             "END IF; RETURN NULL;"
         ),

@@ -9,4 +9,5 @@ KINDS = {
     "operating-hours": "Operating hours",
     "sorbent-use": "Sorbent use",
     "cems-hours": "CEMS hours",
+    "stack-tests": "Stack tests",
 }

@@ -78,8 +78,8 @@ def upload(
     wait: bool = False,
 ) -> Import:
     """With `apply`, a file that raises no question and has no error is applied with no preview."""
-    if kind not in KINDS:
-        raise ValidationError({"kind": "There is no such kind of import."})
+    if kind not in KINDS or not target_of(year, kind).is_offered():
+        raise ValidationError({"kind": f"{year} takes no such kind of import."})
     name = " ".join("".join(filter(str.isprintable, file.name or "")).split())[-NAME_LENGTH:]
     sha256, given = evidence.accept(file, "file", cells.MAX_BYTES), _checked(answers or {})
     with writing_year(actor, year, even_locked=not target_of(year, kind).locked_by_signing):
@@ -167,10 +167,13 @@ def _effect(target: Target, before: Total | None, after: Total | None) -> Effect
     return Effect(target.total_label, target.total_unit, before, after, difference)
 
 
-def _keep(job: Import, actor: Actor, preview: Preview) -> None:
-    """The file becomes one of the year's documents."""
+def _keep(job: Import, target: Target, actor: Actor, preview: Preview) -> None:
+    """The file becomes one of the year's documents, if the report rests on what it gave."""
     identity = {"year": job.year, "name": job.name, "sha256": job.sha256}
-    if not Evidence.objects.filter(**identity).exclude(file="").exists():
+    if (
+        target.locked_by_signing
+        and not Evidence.objects.filter(**identity).exclude(file="").exists()
+    ):
         Evidence.objects.create(**identity, file=job.file.name)
     counts = ", ".join(f"{count:,} {outcome}" for outcome, count in preview.counts.items())
     activity.note(Actor(actor.user, "import"), job.year, f"imported {job.name}: {counts}")
@@ -203,7 +206,7 @@ def _write(job: Import, target: Target, reading: Reading) -> Preview:
             elif job.applying and reading.is_settled:
                 _remember(job, reading)
                 if changes:
-                    _keep(job, actor, preview)
+                    _keep(job, target, actor, preview)
                 if changes or target.bills:
                     job.bills, job.applied_at = msgspec.to_builtins(target.bills), timezone.now()
                     same = seen.revision == year.revision
@@ -252,4 +255,4 @@ def _work(job: Import) -> None:
 
 
 def run(import_id: int) -> None:
-    jobs.run(Import, import_id, _work)  # type: ignore[type-var]
+    jobs.run(Import, import_id, _work)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import msgspec
 from django.core.exceptions import ValidationError
 from django.db import connection
 from django.db.models import QuerySet
@@ -13,6 +14,7 @@ from smeltledger.facilities.writing import Actor, writing_year
 from smeltledger.imports import flow
 from smeltledger.imports.models import Import
 from smeltledger.imports.preview import Value
+from smeltledger.imports.reading.bills import Bill
 from smeltledger.imports.reading.cells import column_letter, text_of
 from smeltledger.imports.reading.reading import Reading
 from smeltledger.imports.reading.tables import sheets_of
@@ -40,7 +42,11 @@ def key_of(change: Change) -> str:
     row = change.after or {}
     if "line_id" in row:
         return f"{row['line_id']}:{row['month']}"
-    return f"{row['unit_id']}:{row['start']}" if "start" in row else str(change.record_id)
+    return (
+        f"{row['unit_id']}:{row['start']}"
+        if "start" in row
+        else f"{change.record_table}:{change.record_id}"
+    )
 
 
 def changes_of(job: Import) -> QuerySet[Change]:
@@ -66,7 +72,8 @@ def excerpt(job: Import, value: Value) -> Excerpt:
     answers = {each.key: each.answer for each in job.preview.questions if each.answer}
     reading, source = Reading(job.kind, answers), value.source
     sheets = sheets_of(reading, flow.content(job), target_of(job.year, job.kind).columns)
-    position, header = job.preview.tables[source.sheet]
+    position, *headers = job.preview.tables[source.sheet]
+    header = max(row for row in headers if row < source.rows[0])
     rows = [(n, sheets[position].rows[n - 1][:60]) for n in (header, *source.rows[:_ROWS_SHOWN])]
     width = max(len(cells) for _, cells in rows)
     return Excerpt(
@@ -99,6 +106,23 @@ def _refuse_later_edits(job: Import, models: list[type[Record]]) -> None:
         )
 
 
+def _refuse_later_bills(job: Import) -> None:
+    """A later import may have completed a month with days of this one's bills."""
+
+    def months(kept: list[Any]) -> set[object]:
+        bills = msgspec.convert(kept, list[Bill])
+        return {(bill.line[:2], month) for bill in bills for month in bill.days_by_month()}
+
+    later = Import.objects.filter(
+        year__facility=job.year.facility_id,
+        stage=Import.Stage.APPLIED,
+        applied_at__gt=job.applied_at,
+    )
+    for name, bills in later.values_list("name", "bills") if (ours := months(job.bills)) else []:
+        if ours & months(bills):
+            raise ValidationError(f"A month of {name} counts days of these bills. Undo that first.")
+
+
 def _take_back(job: Import, model: type[Record]) -> None:
     ours = changes_of(job).filter(record_table=model._meta.db_table)
     added = model.objects.filter(pk__in=ours.filter(action="insert").values("record_id"))
@@ -109,6 +133,18 @@ def _take_back(job: Import, model: type[Record]) -> None:
             records.apply(line, {"archived": True})
         return
     if issubclass(model, SetupRecord):
+        for relation in model._meta.related_objects:
+            child: Any = relation.related_model
+            hanging = child.objects.filter(**{f"{relation.field.name}__in": added})
+            imported = changes_of(job).filter(record_table=hanging.model._meta.db_table)
+            if (
+                later := hanging.filter(archived=False)
+                .exclude(pk__in=imported.values("record_id"))
+                .first()
+            ):
+                raise ValidationError(f"Undoing this would discard a later entry: {later}.")
+        if hasattr(model, "sha256") and (reported := added.exclude(sha256="").first()):
+            raise ValidationError(f"Undoing this would discard the report attached to {reported}.")
         added.update(archived=True)
     else:
         added.delete()
@@ -132,6 +168,7 @@ def undo(actor: Actor, job: Import) -> Import:
         tracked = [audit.tracked_models()[table] for table in tables]
         models = [m for m in tracked if issubclass(m, Record) and m is not Evidence]
         _refuse_later_edits(job, models)
+        _refuse_later_bills(job)
         for model in sorted(models, key=lambda model: issubclass(model, Line)):
             _take_back(job, model)
         activity.note(Actor(actor.user, actor.channel), year, f"undid the import of {job.name}")

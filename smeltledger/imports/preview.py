@@ -43,7 +43,7 @@ class Preview(msgspec.Struct):
     digest: str = ""
     """Of every change, so that what is applied is what was previewed."""
     revision: int = 0
-    tables: dict[str, tuple[int, int]] = {}
+    tables: dict[str, list[int]] = {}
 
     @property
     def open_questions(self) -> list[Question]:

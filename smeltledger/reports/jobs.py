@@ -1,13 +1,16 @@
 """Running a long job once, saying how far it is, and saying why it failed."""
 
 import logging
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
-from django.db import connection
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import InterfaceError, OperationalError, connection
 from django.db.models.fields.files import FieldFile
 
 from smeltledger.facilities.evidence import sha256_of
@@ -19,7 +22,8 @@ logger = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
 TASKS: dict[Any, str] = {Report: "reports.render", Output: "reports.make"}
-J = TypeVar("J", Report, Output)
+J = TypeVar("J", bound=Job)
+NO_STORAGE = "Waiting: the server cannot store files"
 
 
 class JobFailed(Exception):
@@ -31,7 +35,7 @@ def queue(job: Job) -> None:
 
 
 def retry(job: J) -> None:
-    failed = type(job).objects.filter(pk=job.pk, status=Job.Status.FAILED)
+    failed = type(job)._default_manager.filter(pk=job.pk, status=Job.Status.FAILED)
     if not failed.update(status=Job.Status.PENDING, attempts=0, error=""):
         raise ValidationError("Only a job that has failed can be tried again.")
     job.refresh_from_db(fields=["status", "attempts", "error"])
@@ -51,22 +55,32 @@ def keep(job: Job, field: FieldFile, path: str, content: IO[bytes]) -> None:
 @contextmanager
 def _sole_worker(model: type[Job], job_id: int) -> Iterator[bool]:
     """PostgreSQL frees the lock if the worker dies, so the sweep's next message gets it."""
-    key = job_id if model is Report else -job_id
+    key = [zlib.crc32(model.__name__.encode()) >> 1, job_id]
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s)", [key])
+        cursor.execute("SELECT pg_try_advisory_lock(%s::int, %s::int)", key)
         locked = cursor.fetchone()[0]
         try:
             yield locked
         finally:
             if locked:
-                cursor.execute("SELECT pg_advisory_unlock(%s)", [key])
+                cursor.execute("SELECT pg_advisory_unlock(%s::int, %s::int)", key)
+
+
+def _can_store() -> bool:
+    try:
+        default_storage.delete(default_storage.save("probe", ContentFile(b"probe")))
+    except OSError:
+        return False
+    return True
 
 
 def run(model: type[J], job_id: int, work: Callable[[J], None]) -> None:
     """Safe to run twice: a job that is ready or has failed is left alone."""
     with _sole_worker(model, job_id) as sole:
-        job = model.objects.filter(pk=job_id, status=Job.Status.PENDING).first()
+        job = model._default_manager.filter(pk=job_id, status=Job.Status.PENDING).first()
         if not sole or job is None:
+            return
+        if job.progress == NO_STORAGE and not _can_store():
             return
         job.attempts += 1
         job.save(update_fields=["attempts"])
@@ -78,7 +92,13 @@ def run(model: type[J], job_id: int, work: Callable[[J], None]) -> None:
             job.error = str(error)
         except YearFileError as error:
             job.error = f"The records are not valid. {error}"
+        except (OperationalError, InterfaceError):
+            raise  # The database is away. The job is still owed, and the sweep brings it back.
         except OSError as error:
+            if not _can_store():
+                logger.error("Cannot store files: %s", error.strerror)
+                model._default_manager.filter(pk=job_id).update(progress=NO_STORAGE, attempts=0)
+                return
             logger.exception("Could not store %s %s", model.__name__, job_id)
             job.error = f"A file could not be read or stored: {error.strerror or error}."
         except Exception:

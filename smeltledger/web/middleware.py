@@ -1,9 +1,17 @@
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlsplit
 
+from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
+
+from smeltledger.facilities.access import SecondFactorRequired
+from smeltledger.imports.reading import cells
+from smeltledger.web.views.health import refusal
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
@@ -15,7 +23,47 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
             return HttpResponse("Sign in again.", status=401)
         return super().handle_no_permission(request, view_func)
 
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, SecondFactorRequired) or request.headers.get("HX-Request"):
+            return None
+        messages.warning(request, "This facility requires two-step sign-in.")
+        return redirect("mfa_activate_totp")
+
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         # The Back button must not bring up old figures as if they were current.
         add_never_cache_headers(response)
         return response
+
+
+MAX_REQUEST_BYTES = cells.MAX_BYTES + 2**20
+"""The largest file that any form takes, and room for the form around it."""
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "font-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'; "
+    "form-action 'self'"
+)
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def content_policy(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response, policy = get_response(request), _POLICY
+        if settings.OIDC_URL and request.path.startswith(("/accounts/", "/join/")):
+            # The form's answer leads to the provider, which may pass it on to others.
+            policy += " https: {0.scheme}://{0.netloc}".format(urlsplit(settings.OIDC_URL))
+        response["Content-Security-Policy"] = policy
+        return response
+
+    return middleware
+
+
+def size_limit(get_response: Handler) -> Handler:
+    """Before any of the body is read, or put on disk."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        length = request.headers.get("Content-Length", "")
+        if length.isdecimal() and (len(length) > 12 or int(length) > MAX_REQUEST_BYTES):
+            return refusal(request, 413, f"A file can be at most {cells.MAX_BYTES // 2**20} MB.")
+        return get_response(request)
+
+    return middleware

@@ -1,4 +1,3 @@
-from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views import View
 
@@ -27,17 +26,13 @@ REPORT = "reports/<int:id>/"
 
 _VIEWS: list[tuple[str, type[View], str]] = [
     ("", facilities.Facilities, "facilities"),
-    ("accounts/", accounts.Account, "account"),
-    ("accounts/login/", accounts.SignIn, "sign-in"),
-    ("accounts/logout/", LogoutView, "sign-out"),
-    ("accounts/password/change/", accounts.ChangePassword, "password"),
-    ("accounts/tokens/<int:id>/revoke/", accounts.RevokeToken, "token-revoke"),
     ("join/<str:secret>/", accounts.Join, "join"),
     ("facilities/new/", records.EditFacility, "facility-new"),
     ("facilities/load/", facilities.LoadYearFile, "facility-load"),
     (FACILITY, facilities.OneFacility, "facility"),
     (FACILITY + "details/", records.EditFacility, "facility-edit"),
     (FACILITY + "members/", members.Members, "members"),
+    (FACILITY + "sign-in-policy/", members.SignInPolicy, "sign-in-policy"),
     (FACILITY + "members/<int:id>/", members.Member, "member"),
     (FACILITY + "invitations/<int:id>/revoke/", members.RevokeInvitation, "invitation-revoke"),
     (FACILITY + "audit-trail/", audit.AuditTrail, "facility-audit"),

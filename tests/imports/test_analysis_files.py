@@ -7,7 +7,7 @@ FUEL = "Unit ID,Fuel,Month,{}\nB-1,gas,2025-01,{}"
 
 
 def percents(content, **answers):
-    return [row.split(",")[1] for row in read("carbon-results", content, **answers)]
+    return [row.split(",")[0] for row in read("carbon-results", content, **answers)]
 
 
 def results(*values):
@@ -20,10 +20,10 @@ def results(*values):
 def test_percent_cells_dates_and_errors_in_each_kind_of_workbook(ending):
     content = (IMPORTS / f"carbon.{ending}").read_bytes()
     assert read("carbon-results", content) == [
-        "as_weighed,85.1,2025-01-06,coke,S-1,lab",
-        "as_weighed,85.1,2025-02-03,coke,S-2,lab",
-        "as_weighed,86.2,2025-03-04,coke,S-3,lab",
-        "as_weighed,0.8,2025-03-04,scrap,S-4,lab",
+        "85.1,2025-01-06,coke,S-1,lab",
+        "85.1,2025-02-03,coke,S-2,lab",
+        "86.2,2025-03-04,coke,S-3,lab",
+        "0.8,2025-03-04,scrap,S-4,lab",
     ]
     cause = refusal("carbon-results", content, **{"sheet:broken": "read"})
     assert cause == "Sheet Broken, row 2, column D (Carbon): “#DIV/0!” is not a number."

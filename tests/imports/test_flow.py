@@ -265,3 +265,33 @@ def test_each_template_reads_back_with_no_question(actor, owner, ending):
         ]
         head = next(iter(target_of(api.year, kind).template()))
         assert len([q for q in job["questions"] if q["answer"] not in (None, "-")]) == len(head)
+
+
+def test_each_meters_bill_adds_to_the_month_and_holds_the_earlier_import_in_place(api):
+    bill = "Meter,From,To,Therms\n{},2025-01-01,2025-01-31,{}"
+    first = api.upload(bill.format("A", 3100), "fuel-use", apply=True)
+    api.upload(bill.format("B", 500), "fuel-use", apply=True)
+    assert api.upload(bill.format("A", 3100), "fuel-use")["stage"] == "unchanged"
+    assert api.rows("fuel-use/")[0]["quantity"] == "3600"
+    assert api.refused("POST", f"imports/{first['id']}/undo/")
+    assert len(api.rows("imports/?stage=applied")) == 2
+
+
+def test_stack_tests_are_imported_and_undone_without_outdating_the_report(actor, owner):
+    api = Importer(owner, loading.load_facility(actor, year_file(example("toxics"))))
+    revision = api.ok("GET", "")["revision"]
+    head = api.send("GET", "import-templates/stack-tests/csv/").text.splitlines()[0]
+    rows = "".join(
+        f"\nbuilding-vent,2025-09-01,{run},100000,,,,,,,lead,0.05,mg/dscm," for run in "123"
+    )
+    job = api.upload(head + rows, "stack-tests")
+    # A third test joins the mean of 2024's and 2025's: (0.026506 + 0.022914) / 2 lb/hr becomes
+    # (0.026506 + 0.022914 + 0.018728) / 3, over 8,486 hours.
+    assert (job["counts"]["new"], job["effect"]["difference"]) == (6, "-16.9")
+    api.step(job, "apply")
+    assert len(api.rows("stack-tests/?archived=false")) == 5
+    api.step(job, "undo")
+    assert len(api.rows("stack-tests/?archived=false")) == 4
+    assert api.ok("GET", "")["revision"] == revision
+    bad = api.upload(head + rows.replace("100000,", "100000,21", 1), "stack-tests")
+    assert [(e["row"], e["field"]) for e in bad["errors"]] == [(2, "E (o2_percent)")]

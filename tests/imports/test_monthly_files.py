@@ -108,7 +108,12 @@ def test_ordinary_variations_give_the_same_rows(name):
         (one(unit="dry tons"), "not known", {"measure:drytons": "short_ton"}, "01,5"),
         (one(quantity="-"), "dash", {"dash": "zero"}, "01,0"),
         (one(month="March"), "no year", {"year": "2025"}, "03,5"),
-        ("In thousands\n" + one(unit="lb"), "“thousand”", {"multiplier": "1000"}, "01,2.5"),
+        (
+            "In thousands\n" + one(unit="lb"),
+            "“thousand”",
+            {"multiplier:thousand": "1000"},
+            "01,2.5",
+        ),
         (one() + "bf-1,Coke,2025-01,5,short tons", "rows 2, 3", {"repeats": "first"}, "01,5"),
         (one() + "BF-1,coke,2025-01,1000,lb", "repeated", {"repeats": "all"}, "01,5.5"),
         (
@@ -125,7 +130,7 @@ def test_ordinary_variations_give_the_same_rows(name):
         ),
         (
             "Furnace,Material,Month,Weight (lb),Qty (lb)\nBF-1,coke,2025-01,1,2000",
-            "several columns",
+            "may be “Quantity”",
             {"column:qtylb": "quantity"},
             "01,1",
         ),

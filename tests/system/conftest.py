@@ -1,11 +1,45 @@
 import fcntl
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support import ROOT
 from tests.system.server import Server
+
+
+def pip(*words):
+    options = ["--quiet", "--disable-pip-version-check", "--no-deps", "--no-build-isolation"]
+    subprocess.run([sys.executable, "-m", "pip", *words, *options], check=True)
+
+
+@pytest.fixture(scope="session")
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", ROOT, "--wheel-dir", folder)
+    pip("install", *folder.glob("*.whl"), "--target", folder / "site", "--no-compile")
+    return folder / "site"
+
+
+@pytest.fixture(scope="session")
+def from_git(tmp_path_factory):
+    """From a repository of the work tree, so that what is not yet committed is tested too."""
+    folder = tmp_path_factory.mktemp("git")
+    git = ["git", f"--git-dir={folder / 'repository'}", f"--work-tree={ROOT}"]
+    author = ["-c", "user.name=Test", "-c", "user.email=test@example.com"]
+    for words in (["init"], ["add", "--all"], [*author, "commit", "--message=Work tree"]):
+        subprocess.run([*git, *words], cwd=ROOT, check=True, capture_output=True)
+    pip(
+        "install",
+        f"git+file://{folder / 'repository'}",
+        "--target",
+        folder / "site",
+        "--no-compile",
+    )
+    return folder / "site"
 
 
 @pytest.fixture
@@ -18,23 +52,21 @@ def server(tmp_path):
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory, worker_id):
-    """A data folder after its first start, made once for all workers. A copy needs no migration."""
+    """An empty data folder, made once for all workers. A copy needs no migration."""
     base = tmp_path_factory.getbasetemp()
     folder = (base if worker_id == "master" else base.parent) / "installed"
     folder.mkdir(exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (server := Server(folder)).data.exists():
-            try:
-                server.start()
-            finally:
-                server.stop()
+            assert server.run("migrate").returncode == 0
     return server.data
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory, installed):
-    server = Server(tmp_path_factory.mktemp("demo")).copy(installed)
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, installed, from_wheel):
+    """The wheel's `serve --demo`, outside the checkout."""
+    server = Server(tmp_path_factory.mktemp("demo"), from_wheel).copy(installed)
     try:
         yield server.start("--demo")
     finally:
@@ -42,17 +74,8 @@ def demo(tmp_path_factory, installed):
 
 
 @pytest.fixture(scope="module")
-def running(tmp_path_factory, installed):
-    server = Server(tmp_path_factory.mktemp("running")).copy(installed)
-    try:
-        yield server.start_with_user()
-    finally:
-        server.stop()
-
-
-@pytest.fixture(scope="module")
-def api(running):
-    with running.api() as client:
+def api(demo):
+    with demo.api() as client:
         yield client
 
 
@@ -68,11 +91,18 @@ def chromium():
 
 @pytest.fixture
 def page(chromium):
+    """A test fails on any script error, and on anything that the content policy blocks."""
     context = chromium.new_context(
         viewport={"width": 1360, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
     )
     errors = []
     context.on("weberror", lambda error: errors.append(error.error))
+    context.on(
+        "console",
+        lambda line: (
+            "Security Policy" in line.text and errors.append(f"{line.page.url} {line.text}")
+        ),
+    )
     yield context.new_page()
     context.close()
     assert errors == []

@@ -43,8 +43,8 @@ def expect_total(page, text):
     expect(page.locator(".live:not(.is-stale) #total .figure")).to_have_text(text)
 
 
-def test_from_an_empty_install_to_a_downloaded_pdf(server, page, tmp_path):
-    page.goto(server.start().printed(r"(http\S+/join/\S+)"))
+def test_from_an_empty_install_to_a_downloaded_pdf(server, installed, page, tmp_path):
+    page.goto(server.copy(installed).start().printed(r"(http\S+/join/\S+)"))
     submit(page, full_name="First User", username="first", password1=PASSWORD, password2=PASSWORD)
     click(page, "Add a facility")
     submit(page, name="Test Smelter", source_category="Secondary lead smelter")

@@ -9,11 +9,11 @@ from tests.support import ROOT
 from tests.system.server import load_lead
 
 
-def test_the_guides_job_runs_as_it_is_printed(running, api, tmp_path):
+def test_the_guides_job_runs_as_it_is_printed(demo, api, tmp_path):
     path = load_lead(api)
     script = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/erp-job.md").read_text(), re.S))
     given = {
-        "API": f"{running.url}/api/v1",
+        "API": f"{demo.url}/api/v1",
         "FACILITY": path.split("/")[2],
         "PATH": os.environ["PATH"],
     }
@@ -27,12 +27,12 @@ def test_the_guides_job_runs_as_it_is_printed(running, api, tmp_path):
     assert (tmp_path / "changes.log").read_text().count("to 601500 lb") == 1
 
 
-def test_the_feed_does_not_skip_a_change_that_is_committed_late(running, api):
+def test_the_feed_does_not_skip_a_change_that_is_committed_late(demo, api):
     path = load_lead(api)
     facility = path.partition("years")[0]
     api.post(facility + "years/", json={"year": 2024}).raise_for_status()
     cursor = api.get(facility + "changes/?page_size=1000").json()["cursor"]
-    with running.database() as slow:
+    with demo.database() as slow:
         slow.execute(
             "UPDATE facilities_reportingyear SET capacity_short_tons = 1 WHERE facility_id = %s "
             "AND year = 2024",

@@ -12,17 +12,12 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.support import boiler, explained, fuel, lead_example, plant, text_of
-from tests.system.server import PASSWORD, current_result, wait_for
+from tests.system.server import current_result, load, wait_for
 
 WRITE = "UPDATE materials_monthlyfuel SET quantity = quantity + 1 WHERE year_id = %s"
 
 
-def load(api, document):
-    answer = api.post("/year-files/", json=document).raise_for_status()
-    return "/facilities/{facility}/years/{year}/".format(**answer.json())
-
-
-def test_from_review_through_signing_and_reopening_to_a_second_version(running, api, page):
+def test_from_review_through_signing_and_reopening_to_a_second_version(demo, api, page):
     def click(name):
         page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).first.click()
 
@@ -40,11 +35,11 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
 
     document = explained(lead_example())
     warning = document["explanations"].pop()["warning"]
-    year = running.url + load(api, document)
+    year = demo.url + load(api, document)
     page.set_default_timeout(60_000)
     page.goto(year)
     page.get_by_label("Username").fill("demo")
-    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Password").fill(demo.password)
     click("Sign in")
     expect(page.locator("#to-do")).to_contain_text(warning)
     page.get_by_role("link", name="Explain", exact=True).click()
@@ -60,7 +55,7 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
     click("Send for review")
     page.get_by_role("button", name="Send for review").click()
     page.get_by_role("link", name="Sign", exact=True).click()
-    for password in ("wrong", PASSWORD):
+    for password in ("wrong", demo.password):
         page.get_by_label("Your password").fill(password)
         click("Sign and lock the year")
     issued = download("Download PDF")
@@ -105,7 +100,7 @@ def test_from_review_through_signing_and_reopening_to_a_second_version(running, 
 
 
 @pytest.fixture
-def in_review(running, api):
+def in_review(demo, api):
     """A small year whose version only lacks its signature, and a connection of the test's own."""
     year = load(api, explained(plant(boiler(fuel("natural_gas", "mmbtu", 1000)))))
     number = api.post(year + "reports/").json()["id"]
@@ -113,7 +108,7 @@ def in_review(running, api):
     wait_for(lambda: api.get(report).json()["status"] == "ready")
     current_result(api, year)
     api.post(report + "review/", json={}).raise_for_status()
-    with running.database() as database:
+    with demo.database() as database:
         query = "SELECT year_id FROM reports_report WHERE id = %s"
         yield year, report, database, database.execute(query, [number]).fetchone()[0]
 
@@ -126,7 +121,7 @@ def test_a_signature_waits_for_a_write_under_way_and_is_then_refused(api, in_rev
     year, report, database, year_id = in_review
     database.execute(WRITE, [year_id])
     with ThreadPoolExecutor() as pool:
-        signing = pool.submit(api.post, report + "sign/", json={"password": PASSWORD})
+        signing = pool.submit(api.post, report + "sign/", json={"password": demo.password})
         wait_for(lambda: waiters(database) == 1)
         database.commit()
     assert "records have changed" in signing.result().json()["detail"]
@@ -134,11 +129,9 @@ def test_a_signature_waits_for_a_write_under_way_and_is_then_refused(api, in_rev
 
 
 @pytest.mark.parametrize("isolation", ["READ COMMITTED", "REPEATABLE READ"])
-def test_a_write_that_began_before_the_signature_ended_is_refused(
-    running, api, in_review, isolation
-):
+def test_a_write_that_began_before_the_signature_ended_is_refused(demo, api, in_review, isolation):
     def write():
-        with running.database() as other:
+        with demo.database() as other:
             other.execute(f"SET TRANSACTION ISOLATION LEVEL {isolation}")
             other.execute(WRITE, [year_id])
 
@@ -146,7 +139,7 @@ def test_a_write_that_began_before_the_signature_ended_is_refused(
     # Holding the year's row lines them up: the signature first, and the write behind it.
     database.execute("SELECT FROM facilities_reportingyear WHERE id = %s FOR UPDATE", [year_id])
     with ThreadPoolExecutor() as pool:
-        signing = pool.submit(api.post, report + "sign/", json={"password": PASSWORD})
+        signing = pool.submit(api.post, report + "sign/", json={"password": demo.password})
         wait_for(lambda: waiters(database) == 1)
         writing = pool.submit(write)
         wait_for(lambda: waiters(database) == 2)

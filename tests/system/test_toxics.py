@@ -1,10 +1,10 @@
 from playwright.sync_api import expect
 
 from tests.support import example, text_of
-from tests.system.server import PASSWORD, current_result
+from tests.system.server import current_result
 
 
-def test_from_a_new_stack_test_to_the_inventory_pdf(running, api, page, tmp_path):
+def test_from_a_new_stack_test_to_the_inventory_pdf(demo, api, page, tmp_path):
     def click(name, role="link"):
         page.get_by_role(role, name=name).first.click()
 
@@ -14,9 +14,9 @@ def test_from_a_new_stack_test_to_the_inventory_pdf(running, api, page, tmp_path
     made = api.post("/year-files/", json=example("toxics")).json()
     year = "/facilities/{facility}/years/{year}/".format(**made)
     assert current_result(api, year)["air_toxics"]["lead_stack_lb"] == "627.6"
-    page.goto(f"{running.url}{year}air-toxics/stacks/")
+    page.goto(f"{demo.url}{year}air-toxics/stacks/")
     page.get_by_label("Username").fill("demo")
-    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Password").fill(demo.password)
     click("Sign in", "button")
     click("Add a test of building-vent")
     page.get_by_label("Date of the test").fill("2025-10-01")

@@ -32,9 +32,13 @@ class Imports(_Imports):
     serializer_class = shapes.ImportSerializer
     parser_classes = [MultiPartParser]
 
-    @extend_schema(summary="The year's imports", responses=serializer_class(many=True))
+    @extend_schema(
+        summary="The year's imports",
+        parameters=filters.parameters(serializer_class),
+        responses=serializer_class(many=True),
+    )
     def get(self, request: Request, **route: Any) -> Response:
-        return self.many(flow.imports_of(self.year))
+        return self.filtered(self.get_serializer(flow.imports_of(self.year), many=True).data)
 
     @extend_schema(
         summary="Upload a file",

@@ -1,4 +1,11 @@
-from smeltledger.facilities.models.accounts import Invitation, Membership, Role, Token, User
+from smeltledger.facilities.models.accounts import (
+    Invitation,
+    Membership,
+    Role,
+    SignInPolicy,
+    Token,
+    User,
+)
 from smeltledger.facilities.models.activity import Activity, Occurrence
 from smeltledger.facilities.models.base import (
     Line,
@@ -56,6 +63,7 @@ __all__ = [
     "ReportingYear",
     "Role",
     "SetupRecord",
+    "SignInPolicy",
     "Tally",
     "Tier4Answers",
     "Token",

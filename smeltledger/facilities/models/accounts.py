@@ -71,6 +71,20 @@ class Membership(Tracked):
         return str(self.user)
 
 
+class SignInPolicy(Tracked):
+    """Apart from the facility's own row, whose every change outdates its reports."""
+
+    facility = models.OneToOneField(Facility, models.PROTECT, related_name="sign_in_policy")
+    requires_totp = models.BooleanField("Requires two-step sign-in", default=False)
+
+    class Meta:
+        verbose_name, verbose_name_plural = "sign-in policy", "sign-in policies"
+        triggers = triggers.history(facility="r.facility_id", year="NULL", outdates=None)
+
+    def __str__(self) -> str:
+        return "Two-step sign-in"
+
+
 class Invitation(Tracked):
     """A one-time link. One with no facility makes the installation's first administrator."""
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from itertools import chain
@@ -9,11 +10,11 @@ from typing import Any, NamedTuple
 
 from smeltledger.imports.reading import repeats
 from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
-from smeltledger.imports.reading.columns import Columns, Field
-from smeltledger.imports.reading.dates import Dates
+from smeltledger.imports.reading.columns import PERCENT_WORDS, Columns, Field
+from smeltledger.imports.reading.dates import Dates, nearest_year
 from smeltledger.imports.reading.names import Names, choice, words
 from smeltledger.imports.reading.numbers import Numbers, Percents, scaled
-from smeltledger.imports.reading.quantities import MONTH, NAMES, UNIT
+from smeltledger.imports.reading.quantities import MONTH, NAMES, UNIT, YEAR
 from smeltledger.imports.reading.reading import Reading, Source, squeezed
 from smeltledger.imports.reading.tables import Row, Table, tables_of
 from smeltledger.methods.periods import months_of_quarter
@@ -35,9 +36,14 @@ CARBON_RESULTS = Columns(
     {
         "material": NAMES["material"],
         "source": Field("Source: lab or supplier", "source, result source, result type, type"),
-        "carbon_percent": Field("Carbon content", _CARBON),
-        "basis": Field("Basis: as weighed or dry", "basis, reporting basis, carbon basis"),
-        "moisture_percent": Field("Moisture", "moisture, total moisture, h2o, moisture content"),
+        "carbon_percent": Field("Carbon content", _CARBON, extras=PERCENT_WORDS),
+        "carbon_unit": Field("Unit of the carbon content", "unit, units, uom"),
+        "basis": Field(
+            "Basis: as weighed or dry", "basis, reporting basis, carbon basis", "basis|dry"
+        ),
+        "moisture_percent": Field(
+            "Moisture", "moisture, total moisture, h2o, moisture content", "moist", PERCENT_WORDS
+        ),
         "astm_method": Field("ASTM method", "astm method, method, test method, astm"),
         **_SHARED,
         "unit_id": UNIT._replace(headers=UNIT.headers.replace(" unit,", "")),
@@ -50,6 +56,7 @@ FUEL_SAMPLES = Columns(
         "first_month": Field(
             "Month, or first month", f"first month, from month, from, quarter, {MONTH.headers}"
         ),
+        "year": YEAR,
         "last_month": Field("Last month", "last month, to month, to, through"),
         "hhv": Field(
             "High heat value",
@@ -123,13 +130,15 @@ def _once(reading: Reading, found: list[Analysis], *identity: str) -> list[Analy
     return [group[0] for group in repeats.settle(reading, repeats.grouped(found, key), name)]
 
 
-def _basis(reading: Reading, row: Row, cell: Cell) -> str:
-    head = row.table.head("carbon_percent").lower()
-    said = "dry" if re.search(r"\b(dry|db)\b", head.replace("_", " ")) else ""
+def _basis(reading: Reading, row: Row, cell: Cell) -> str | None:
+    """None where the file says nothing of it."""
+    head = row.table.head("carbon_percent").lower().replace("_", " ")
+    said = "dry" if re.search(r"\b(dry|d\.?b)\b", head) else ""
     said = said or "as_weighed" * bool(re.search(r"as.received|as.weighed|\b(wet|ar)\b", head))
-    if cell == "" and not said and row.cell("moisture_percent") == "":
-        reading.note("A result with no basis and no moisture is taken as weighed.")
-        return "as_weighed"
+    in_doubt = row.cell("moisture_percent") != "" or re.search(r"\bdry\b", row.table.around.lower())
+    if cell == "" and not (said or in_doubt):
+        reading.note("A new result with no basis and no moisture is taken as weighed.")
+        return None
     basis = choice(reading, "basis", cell or said, _BASES)
     if said not in ("", basis):
         raise Unreadable(f"The basis is {quoted(cell)}, but the carbon's header says otherwise.")
@@ -178,6 +187,19 @@ def carbon_results(reading: Reading, data: bytes) -> list[Analysis]:
                 ),
                 "basis": row.read("basis", partial(_basis, reading, row)),
             }
+            if values["basis"] is None:
+                del values["basis"]
+            if squeezed(unit := row.text("carbon_unit")) not in (
+                "",
+                "percent",
+                "pct",
+                "wt",
+                "ww",
+                "byweight",
+            ):
+                row.refuse(
+                    "carbon_unit", f"The carbon content must be a percent, not {quoted(unit)}."
+                )
             if "unit_id" in table.columns:
                 values["unit_id"] = units.of(row) if row.text("unit_id") else None
             if not (row.failed or reading.is_other_year(values["date"].year, row.source())):
@@ -187,15 +209,13 @@ def carbon_results(reading: Reading, data: bytes) -> list[Analysis]:
     return _once(reading, found, "material", "source")
 
 
-def _unit_in(head: str, spellings: dict[str, str]) -> str:
-    """The longest spelling that the header ends with, so that mmBtu is not taken for Btu."""
-    listed = [word for key, words in spellings.items() for word in (key, *words.split(", "))]
-    text = squeezed(head.replace("%", "percent"))
-    return max(
-        (word for word in listed if text.endswith(squeezed(word))),
-        key=lambda w: len(squeezed(w)),
-        default="",
+def _unit_in(head: str, field: str) -> str:
+    """All of a header that follows the field's name, so that no “million” is passed over."""
+    text, names = squeezed(head), map(squeezed, FUEL_SAMPLES.fields[field].headers.split(", "))
+    name = max(
+        (name for name in names if text.startswith(name) and name != "btu"), key=len, default=""
     )
+    return text.removeprefix(name).removeprefix("in").removesuffix("dry")
 
 
 def _heat_value(
@@ -203,8 +223,10 @@ def _heat_value(
 ) -> tuple[Decimal, set[str]] | None:
     if (value := numbers.bare(cell)) is None:
         return None
+    if re.search(r"\b(lhv|net|lower)\b", (head := row.table.head("hhv")).lower()):
+        raise Unreadable(f"{quoted(head)} is the lower heat value. The rule takes the high one.")
     spellings = {key: listed for key, (_, _, listed) in _HEAT_UNITS.items()}
-    unit = row.text("hhv_unit") or _unit_in(row.table.head("hhv"), spellings)
+    unit = row.text("hhv_unit") or _unit_in(head, "hhv")
     state, factor, _ = _HEAT_UNITS[choice(reading, "unit_of_heat_value", unit, spellings)]
     return scaled(value, Decimal(factor)), {state}
 
@@ -217,18 +239,29 @@ def _carbon_content(
     stated, head = row.text("carbon_unit"), row.table.head("carbon_content")
     if number.suffix or (not stated and re.search("%|percent|pct", head.lower())):
         return scaled(percents(cell) or Decimal(0), Decimal("0.01")), {"gas", "solid"}
-    stated = "percent" if stated == "%" else stated or _unit_in(head, _CARBON_UNITS)
+    stated = "percent" if stated == "%" else stated or _unit_in(head, "carbon_content")
     unit = choice(reading, "unit_of_carbon_content", stated, _CARBON_UNITS)
     value = scaled(number.value, Decimal("0.01")) if unit == "percent" else number.value
     return value, {"liquid"} if unit == "kg/gallon" else {"gas", "solid"}
 
 
-def _period(dates: Dates, cell: Cell) -> tuple[int | None, int, int]:
-    if quarter := _QUARTER.fullmatch(text_of(cell)):
+def _period(dates: Dates, head: str, cell: Cell) -> tuple[int | None, int, int]:
+    text = text_of(cell)
+    if quarter := _QUARTER.fullmatch(
+        f"q{text}" if "quarter" in head.lower() and text.isdigit() else text
+    ):
         months = months_of_quarter(int(quarter[2]))
         return int(quarter[1] or quarter[3] or 0) or None, months[0], months[-1]
     year, month, _ = dates.month(cell)
     return year, month, month
+
+
+def _year(row: Row, month: int, day: date | None, cell: Cell) -> int:
+    if cell == "":
+        return nearest_year(month, day) if day else row.table.year()
+    if not re.fullmatch(r"20\d\d", text_of(cell), re.ASCII):
+        raise Unreadable(f"{quoted(cell)} is not a year.")
+    return int(text_of(cell))
 
 
 def _samples(
@@ -264,14 +297,22 @@ def _samples(
         values = {name: value for name, value in values.items() if name in table.columns}
         values |= _texts(row, "lab", "sample_id") | {each.field: each.of(row) for each in names}
         by_date = row.text("date") and not row.text("first_month")
-        first = row.read("date" if by_date else "first_month", partial(_period, dates))
-        last = row.read("last_month", partial(_period, dates)) if row.text("last_month") else first
+        first = row.read(
+            "date" if by_date else "first_month", partial(_period, dates, table.head("first_month"))
+        )
+        last = (
+            row.read("last_month", partial(_period, dates, table.head("last_month")))
+            if row.text("last_month")
+            else first
+        )
         if row.failed or not (first and last):
             continue
         if by_date:
             reading.note("A sample with no months stands for the month in which it was taken.")
         day = values.get("date")
-        start = first[0] or (day and day.year) or table.year or reading.year or 0
+        start = first[0] or row.read("year", partial(_year, row, first[1], day))
+        if not start:
+            continue
         years, year = range(start, (last[0] or start) + 1), reading.year or start
         if reading.is_other_year(year if year in years else start, row.source()):
             continue

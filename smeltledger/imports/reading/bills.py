@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from smeltledger.imports.reading import repeats
 from smeltledger.imports.reading.columns import Field
@@ -24,17 +24,22 @@ FIELDS = {
         "First day of a bill",
         "from, from date, start, start date, first day, service from, service start, period "
         "start, period from, billing start, bill start, billing period start, previous read date, "
-        "begin date",
+        "begin date, service start date, billing start date",
+        r"\b(start|begin|from)\b",
     ),
     "last_day": Field(
         "Last day of a bill",
         "to, to date, through, end, end date, last day, service to, service end, period end, "
-        "period to, billing end, bill end, billing period end, current read date, read date",
+        "period to, billing end, bill end, billing period end, current read date, read date, "
+        "service end date, billing end date",
+        r"\b(end|thru|through)\b",
     ),
     "meter": Field("Meter", "meter, meter number, meter no, meter id; account, account number"),
 }
 DAY = timedelta(days=1)
 PLACES = 6
+_RETIRED = timedelta(days=92)
+"""A meter with no bill for this long is no longer waited for."""
 _LONGEST = timedelta(days=370)
 
 
@@ -126,9 +131,14 @@ def _check_sequence(reading: Reading, meter: Sequence[Bill]) -> None:
 
 def _whole_months(reading: Reading, line: Sequence[Bill]) -> list[Entry]:
     """Of one fuel in one unit. Only a month that the file's own bills touch is given."""
-    covered: dict[str, Counter[tuple[int, int]]] = {}
-    for bill in line:
-        covered.setdefault(bill.meter, Counter()).update(bill.days_by_month())
+    meters: list[list[Bill]] = []
+    for own in repeats.grouped(line, lambda bill: bill.meter):
+        # A meter that starts where another stops has replaced it.
+        replaced = next((m for m in meters if abs(own[0].first - m[-1].last) <= DAY), None)
+        meters.append(own) if replaced is None else replaced.extend(own)
+    covered = [
+        (m, sum((bill.days_by_month() for bill in m), Counter[tuple[int, int]]())) for m in meters
+    ]
     entries = []
     for parts in repeats.grouped((p for bill in line for p in bill.split()), lambda p: p.key):
         parts.sort(key=lambda part: not part.source.rows)
@@ -139,7 +149,11 @@ def _whole_months(reading: Reading, line: Sequence[Bill]) -> list[Entry]:
             reading.note(f"The days in {year} are left out. Import the file into {year} for them.")
             continue
         length = calendar.monthrange(year, month)[1]
-        if (days := min(meter[year, month] for meter in covered.values())) < length:
+        start, end = date(year, month, 1), date(year, month, length)
+        in_use = (
+            days for m, days in covered if m[0].first <= end and m[-1].last >= start - _RETIRED
+        )
+        if (days := min(each[year, month] for each in in_use)) < length:
             text = "The bills cover only part of some months. What is to become of those?"
             options = {
                 "wait": "Leave them out until their other bills come",
@@ -176,8 +190,11 @@ def by_month(
         own = [replace(bill, last=max(bill.first, bill.last - DAY)) for bill in own]
     bills = list(own)
     for old in earlier:
-        same = [bill for bill in bills if bill.line == old.line]
-        rivals = [bill for bill in same if bill.first <= old.last and old.first <= bill.last]
+        same = [bill for bill in bills if bill.line[:2] == old.line[:2]]
+        metered = (
+            bill for bill in same if bill.meter == old.meter or "" in (bill.meter, old.meter)
+        )
+        rivals = [bill for bill in metered if bill.first <= old.last and old.first <= bill.last]
         if same and not rivals:
             bills.append(replace(old, source=Source("", [])))
         elif any(b.source.rows and (b.first, b.last) != (old.first, old.last) for b in rivals):
@@ -190,4 +207,7 @@ def by_month(
     for meter in repeats.grouped(bills, lambda bill: bill.line):
         _check_sequence(reading, meter)
     lines = repeats.grouped(bills, lambda bill: bill.line[:2])
-    return [entry for line in lines for entry in _whole_months(reading, line)], own
+    kept = {astuple(bill)[1:] for bill in earlier}
+    is_known = all(astuple(bill)[1:] in kept for bill in own)
+    entries = [entry for line in lines for entry in _whole_months(reading, line)]
+    return entries, [] if is_known and entries else own

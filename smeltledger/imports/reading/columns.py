@@ -1,7 +1,7 @@
 """Which column holds what, from its header."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +20,21 @@ class Field(NamedTuple):
     label: str
     headers: str
     """With commas between. Where a file has several, a group before a semicolon goes first."""
+    hints: str = ""
+    """A pattern. While no column has this field, a header that matches it is asked about."""
+    extras: str = ""
+    """If given, the only words that may stand in the header's brackets without a question."""
+
+
+PERCENT_WORDS = (
+    "percent pct wt w weight by vol v volume dry wet basis db d b as received ar weighed is avg "
+    "average fraction frac ppm ppmv ppmvd"
+)
+_MONEY = re.compile(r"[$€£]|\b(usd|eur|dollars?|price|lc)\b", re.IGNORECASE)
+_VAGUE = {"amount", "value"}
+_DOUBTFUL = 10
+"""Added to the rank of a header that is only asked about."""
+NUMBER = re.compile(r"[-+$(]?[\d.,' ]*\d[\d.,]*[-)%]?")
 
 
 def split_head(head: str) -> tuple[str, str]:
@@ -57,13 +72,15 @@ class Columns:
 
     def guess(self, head: str) -> tuple[str, int] | None:
         """The field that a header names, and its rank among the field's headers."""
-        if not head or len(head) > 100:
+        if not head or len(head) > 100 or _MONEY.search(head):
             return None
         name, unit = split_head(head)
         bare = _QUALIFIERS.sub("", re.sub(r"[_/]", " ", _BRACKETS.sub("", head).lower()))
         for text in (head, name, bare):
             if found := self._ranks.get(squeezed(text)):
-                return found
+                extras = self.fields[found[0]].extras.split()
+                said = re.findall(r"[^\W_]+", " ".join([unit, *_BRACKETS.findall(head)]).lower())
+                return found[0], found[1] + _DOUBTFUL * bool(extras and {*said} - {*extras})
         return ("quantity", 0) if unit and not name and "quantity" in self.fields else None
 
     def score(self, reading: Reading, row: Sequence[Cell]) -> int:
@@ -74,8 +91,29 @@ class Columns:
         fields |= {field for field in told if field and field in self.fields}
         months = sum(is_month(head) and not head.isdigit() for head in heads) if self.across else 0
         # A row of data may hold a month and a unit's name, but it holds numbers too.
-        numbers = any(re.fullmatch(r"[\d.,]+", text_of(c)) and not is_month(c) for c in row[:400])
+        numbers = any(re.fullmatch(NUMBER, text_of(c)) and not is_month(c) for c in row[:400])
         return 0 if numbers else len(fields) + min(months, 2)
+
+    def is_header(self, row: Sequence[Cell]) -> bool:
+        """Stricter than `score`, for a second table on a sheet."""
+        if any(not isinstance(c, str) or (NUMBER.fullmatch(c) and not is_month(c)) for c in row):
+            return False
+        heads = [text_of(cell) for cell in row if cell != ""]
+        named = [
+            g[0] for head in heads if not measures.is_measure(head) and (g := self.guess(head))
+        ]
+        return len({*named}) > 1 and 2 * (len(named) + sum(map(is_month, heads))) >= len(heads)
+
+    def _may_hold(self, head: str, cells: Sequence[Cell], taken: Collection[str]) -> str | None:
+        """The field that an unknown column looks like, which it would be a guess to do without."""
+        if not any(cell != "" for cell in cells):
+            return None
+        if "measure" in self.fields and not {"measure", "entry_measure"} & {*taken}:
+            words = [text_of(cell) for cell in cells if cell != ""]
+            if 2 * sum(map(measures.is_measure, words)) > len(words):
+                return "measure"
+        hinted = (n for n, f in self.fields.items() if f.hints and re.search(f.hints, head.lower()))
+        return next((name for name in hinted if name not in taken), None)
 
     def match(
         self, reading: Reading, heads: Mapping[int, str], samples: Mapping[int, Sequence[Cell]]
@@ -94,18 +132,22 @@ class Columns:
                 weighed = any(measures.is_measure(text_of(cell)) for cell in samples[index])
                 has_unit = any(g and g[0] == "unit_id" for i, g in guesses.items() if i != index)
                 guesses[index] = ("measure" if weighed or has_unit else "unit_id", 0)
+        taken = {*told.values(), *(guess[0] for guess in guesses.values() if guess)}
+        spare = [i for i, guess in guesses.items() if not guess]
+        has_spare_numbers = any(NUMBER.fullmatch(text_of(c)) for i in spare for c in samples[i])
         columns: dict[str, int] = {}
         for index, head in heads.items():
-            text, default = f"{column_letter(index)}: {quoted(head)}", SKIP
+            text, default, doubt = f"{column_letter(index)}: {quoted(head)}", SKIP, None
             if (guess := guesses.get(index)) and guess[0] not in told.values():
                 rivals = [g for g in guesses.values() if g and g[0] == guess[0]]
                 default = guess[0] if guess == min(rivals) else SKIP
-                if rivals.count(guess) > 1 and default != SKIP:
-                    label = self.fields[default].label.lower()
-                    text, default = (
-                        f"{text} is one of several columns that may hold the {label}.",
-                        "",
-                    )
+                vague = squeezed(split_head(head)[0]) in _VAGUE and has_spare_numbers
+                if default != SKIP and (rivals.count(guess) > 1 or vague or guess[1] >= _DOUBTFUL):
+                    doubt = default
+            elif index in spare:
+                doubt = self._may_hold(head, samples[index], taken)
+            if doubt:
+                text, default = f"What does column {text} hold? It may be “{options[doubt]}”.", ""
             field = reading.ask(keys[index], text, options, default=default or None, memory="kind")
             if field and field != SKIP and columns.setdefault(field, index) != index:
                 reading.refuse(f"Two columns are matched to “{options[field]}”. Choose one.")

@@ -188,3 +188,8 @@ class Dates:
             raise Unreadable(f"{quoted(cell)} is not a month. Write it as 2025-03 or March 2025.")
         day = self.day(cell)
         return day.year, day.month, day
+
+
+def nearest_year(month: int, day: date) -> int:
+    """Of a month that is booked or sampled on that day: December's may be in January."""
+    return day.year + (day.month - month > 6) - (month - day.month > 6)

@@ -8,14 +8,14 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
-from smeltledger.imports.reading import repeats, stamps
+from smeltledger.imports.reading import measures, repeats, stamps
 from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
-from smeltledger.imports.reading.columns import Columns, Field
-from smeltledger.imports.reading.dates import Dates
+from smeltledger.imports.reading.columns import PERCENT_WORDS, Columns, Field
+from smeltledger.imports.reading.dates import Dates, split_time
 from smeltledger.imports.reading.names import Names, words
 from smeltledger.imports.reading.numbers import Numbers, Percents, scaled
 from smeltledger.imports.reading.quantities import UNIT
-from smeltledger.imports.reading.reading import Reading, Source
+from smeltledger.imports.reading.reading import Reading, Source, Unsettled
 from smeltledger.imports.reading.tables import Row, Table, tables_of
 from smeltledger.methods import terms, yearfile as yf
 from smeltledger.methods.exact import plain
@@ -37,23 +37,40 @@ COLUMNS = Columns(
             "operating time, op time, unit operating time, run time, runtime, on time",
         ),
         "co2_percent": Field(
-            "CO₂ concentration", "co2 used in calc; co2, co2 conc, co2 concentration, rpt co2"
+            "CO₂ concentration",
+            "co2 used in calc; co2, co2 conc, co2 concentration, stack co2, rpt co2",
+            extras=PERCENT_WORDS,
         ),
         "flow_scfh": Field(
             "Stack flow",
             "adj flow used in calc; rpt adj flow, adj flow; flow, flow rate, stack flow, stack "
             "flow rate, volumetric flow; unadj flow",
         ),
-        "moisture_percent": Field("Moisture", "h2o used in calc; moisture, h2o, stack moisture"),
-        "co2": Field("CO₂ method code (MODC)", "co2 modc"),
-        "flow": Field("Flow method code (MODC)", "flow modc"),
-        "moisture": Field("Moisture method code (MODC)", "h2o modc, moisture modc"),
-        "substituted": Field("Which values are substitutes", "substituted"),
+        "moisture_percent": Field(
+            "Moisture", "h2o used in calc; moisture, h2o, stack moisture", "moist", PERCENT_WORDS
+        ),
+        "co2": Field("CO₂ method code (MODC)", "co2 modc, co2 status, co2 flag"),
+        "flow": Field("Flow method code (MODC)", "flow modc, flow status, flow flag"),
+        "moisture": Field(
+            "Moisture method code (MODC)", "h2o modc, moisture modc, h2o status, moisture status"
+        ),
+        "status": Field(
+            "Status of all readings", "status, data status, flag", r"status|flag|valid"
+        ),
+        "substituted": Field(
+            "Which values are substitutes", "substituted", r"subst(?!itute.method)"
+        ),
         "substitute_method": Field("How they were estimated", "substitute method"),
     }
 )
 _READINGS = ("operating_time", *terms.CEMS_COLUMNS.values())
-_FLOWS = {"scfh": 1, "scfm": 60, "kscfh": 1000, "kscfm": 60_000}
+_FLOWS = {"scfh": 1, "scfm": 60, "kscfh": 1000, "kscfm": 60_000, "mmscfh": 1_000_000}
+_FLOW_WORDS = {*re.findall(r"\w+", COLUMNS.fields["flow_scfh"].headers), "wet", "avg"}
+_STATUSES = dict.fromkeys(["ok", "valid", "good", "normal", "measured"], "measured") | {
+    "substitute": "substitute",
+    "substituted": "substitute",
+    "invalid": "invalid",
+}
 _METHOD_CODES = dict.fromkeys(range(1, 5), "measured") | dict.fromkeys(range(6, 13), "substitute")
 
 
@@ -71,17 +88,19 @@ class Hourly(NamedTuple):
 
 def _flow(numbers: Numbers, table: Table) -> Callable[[Cell], Decimal | None]:
     head = table.head("flow_scfh")
-    unit = next(iter(re.findall(r"[a-z]*cf[hm]", head.lower())), "").removeprefix("w")
-    if unit.startswith(("a", "d")) or re.search(r"\bdry\b", head.lower()):
+    words = {*re.findall(r"[^\W_]+", head.lower())} - _FLOW_WORDS
+    if words & {"dry", "actual"} or any(re.fullmatch(r"k?[ad]s?cf[hm]|scf[hm]d", w) for w in words):
         raise Unreadable(
             f"{quoted(head)} is not the wet flow at standard conditions, which Equation C-6 takes."
         )
-    if unit not in _FLOWS or re.search(r"\d{3}|thousand", head.lower()):
+    unit = words.pop().removeprefix("w") if len(words) == 1 else ""
+    if unit not in _FLOWS or measures.has_scale(table.around):
         options = {
             "scfh": "scfh",
             "scfm": "scfm",
             "kscfh": "Thousands of scfh",
             "kscfm": "Thousands of scfm",
+            "mmscfh": "Millions of scfh",
         }
         unit = (
             table.reading.ask("flow_unit", f"Is {quoted(head)} in scfh or scfm?", options) or "scfh"
@@ -120,15 +139,18 @@ def _substituted(cell: Cell) -> list[str]:
     return named
 
 
-def _is_substitute(reading: Reading, cell: Cell) -> bool:
+def _meaning(reading: Reading, cell: Cell) -> str:
     code = text_of(cell)
-    meaning = _METHOD_CODES.get(int(code[:9])) if code.isdecimal() else None
-    options = {"measured": "A measured value", "substitute": "A substitute"}
-    text = f"The method of determination code {quoted(code)}"
-    key = f"modc:{code[:20].lstrip('0')}"
-    if reading.ask(key, text, options, default=meaning, memory="kind") is None:
-        reading.need(key, text, options)
-    return reading.questions[key].answer == "substitute"
+    meaning = _METHOD_CODES.get(int(code[:9])) if code.isdecimal() else _STATUSES.get(code.lower())
+    options = {
+        "measured": "A measured value",
+        "substitute": "A substitute",
+        "invalid": "Invalid: leave the reading out",
+    }
+    text, key = f"The status or method code {quoted(code)}", f"modc:{code[:20].lstrip('0').lower()}"
+    if (answer := reading.ask(key, text, options, default=meaning, memory="kind")) is None:
+        raise Unsettled
+    return answer
 
 
 def _estimates(row: Row, values: dict[str, Any]) -> dict[str, Any]:
@@ -136,13 +158,16 @@ def _estimates(row: Row, values: dict[str, Any]) -> dict[str, Any]:
     methods = [row.read("substitute_method", partial(words, length=1500))]
     for parameter, column in terms.CEMS_COLUMNS.items():
         used = values["operating_time"] and values.get(column) is not None
-        if (
-            used
-            and row.text(parameter)
-            and row.read(parameter, partial(_is_substitute, row.table.reading))
-        ):
+        coded = parameter if row.text(parameter) else "status"
+        meaning = used and row.text(coded) and row.read(coded, partial(_meaning, row.table.reading))
+        if meaning == "substitute":
             named.append(parameter)
-            methods.append(f"Substituted by the data system, MODC {row.text(parameter):0>2.20}")
+            methods.append(f"Substituted by the data system, code {row.text(coded)[:20]}")
+        elif meaning == "invalid":
+            values[column] = None
+            row.table.reading.note(
+                "Readings that are marked invalid are left out, as gaps.", warning=True
+            )
     return {
         "substituted": [parameter for parameter in terms.CEMS_COLUMNS if parameter in named],
         "substitute_method": "; ".join(dict.fromkeys(filter(None, methods))),
@@ -150,6 +175,10 @@ def _estimates(row: Row, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _lacks(table: Table) -> str:
+    if table.columns.keys() >= {"start", "date"} and "hour" not in table.columns:
+        times = (split_time(text_of(cell))[0] == "" for cell in table.cells("start"))
+        if all(times):  # “Start time” beside a date is the hour.
+            table.columns["hour"] = table.columns.pop("start")
     if "start" not in table.columns and "date" not in table.columns:
         if "hour" not in table.columns:
             return "the date and hour"
@@ -166,7 +195,7 @@ def _hours(reading: Reading, table: Table, numbers: Numbers, dates: Dates) -> li
     for name in {"co2_percent", "moisture_percent"} & table.columns.keys():
         readers[name] = Percents(numbers, name, table.head(name), table.cells(name))
     readers = {name: cache(reader) for name, reader in readers.items()}
-    notes = ["substituted", "substitute_method", *terms.CEMS_COLUMNS]
+    notes = ["status", "substituted", "substitute_method", *terms.CEMS_COLUMNS]
     units, found = Names(reading, "unit_id"), []
     for row in table.rows:
         units.see(row)

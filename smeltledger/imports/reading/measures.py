@@ -42,7 +42,13 @@ _MEASURES = {
     for plural in ("", "s")
 }
 _TONS = {"t", "to", "ton", "tons", "tn"}
-_SCALE = re.compile(r"thousand|million|\b(x ?)?1[,.]?000\b|\b000'?s\b|'000", re.IGNORECASE)
+_SCALE = re.compile(
+    r"thousand|million|hundred|(?<![\d.,])1[,.]?000(?![\d.,]?\d)"
+    r"|\b000'?s\b|'000|10 ?(\^|\*\*)|10[³⁶]"
+    r"|\b(k|m|mm) (?=lb|gal|ton|therm|s?cf)",
+    re.IGNORECASE,
+)
+_SHORT = {"lb", "lbs", "kg", "mcf", "ccf", "scf", "dth", "gal"}
 
 
 def is_measure(text: str) -> bool:
@@ -53,9 +59,7 @@ def named_in(text: str) -> set[Measure]:
     """The units that a title or a header spells out. Short abbreviations are too easily chance."""
     words = re.findall(r"[^\W_]+", text.lower())
     phrases = [*words, *map("".join, pairwise(words))]
-    return {
-        _MEASURES[p] for p in phrases if p in _MEASURES and (len(p) > 3 or p in ("lb", "lbs", "kg"))
-    }
+    return {_MEASURES[p] for p in phrases if p in _MEASURES and (len(p) > 3 or p in _SHORT)}
 
 
 def measure_of(reading: Reading, text: str, allowed: Sequence[str], around: str = "") -> Measure:
@@ -68,12 +72,18 @@ def measure_of(reading: Reading, text: str, allowed: Sequence[str], around: str 
         return measure
     if word in _TONS and "short_ton" in allowed:
         options = {"short_ton": "Short tons of 2,000 lb", "metric_ton": "Metric tons of 1,000 kg"}
-        if len(said := {m for m in named_in(around) if m.key in options}) == 1:
+        if len(said := named_in(around)) == 1 and min(said).key in options:
             return said.pop()
         question = f"The unit {quoted(text)} is ambiguous: it may be short tons or metric tons."
     elif not word:
-        if len(said := {m for m in named_in(around) if m.key in allowed}) == 1:
-            return said.pop()
+        said = named_in(around) - {Measure(HOURS)}
+        has_tons = re.search(r"(?<!short )(?<!metric )\btons?\b", around, re.IGNORECASE)
+        if len(said) == 1 and min(said).key in allowed and not has_tons:
+            return (
+                Measure(min(said).key)
+                if min(said).factor == 1000 and _SCALE.search(around)
+                else min(said)
+            )
         question = "The file does not give the unit of measure. What are its quantities in?"
     else:
         question = f"The unit of measure {quoted(text)} is not known. Which of these is it?"
@@ -84,6 +94,15 @@ def scale_of(reading: Reading, text: str) -> int:
     """Words such as “in thousands” may or may not apply to the quantities."""
     if not (found := _SCALE.search(text)):
         return 1
-    question = f"The file says {quoted(found[0])} above its data. How are its quantities meant?"
-    options = {"1": "As they stand", "1000": "In thousands", "1000000": "In millions"}
-    return int(reading.need("multiplier", question, options))
+    question = f"The file says {quoted(found[0])} beside its data. How are its quantities meant?"
+    options = {
+        "1": "As they stand",
+        "100": "In hundreds",
+        "1000": "In thousands",
+        "1000000": "In millions",
+    }
+    return int(reading.need(f"multiplier:{squeezed(found[0])}", question, options))
+
+
+def has_scale(text: str) -> bool:
+    return bool(_SCALE.search(text))

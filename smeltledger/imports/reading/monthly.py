@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from smeltledger.imports.reading import bills, movements, repeats
 from smeltledger.imports.reading.bills import Bill
-from smeltledger.imports.reading.cells import quoted
-from smeltledger.imports.reading.columns import Columns, Field, split_head
-from smeltledger.imports.reading.dates import Dates, month_reading
+from smeltledger.imports.reading.cells import quoted, text_of
+from smeltledger.imports.reading.columns import NUMBER, Columns, Field, split_head
+from smeltledger.imports.reading.dates import Dates, month_reading, nearest_year
 from smeltledger.imports.reading.names import words
 from smeltledger.imports.reading.numbers import Numbers
 from smeltledger.imports.reading.quantities import (
@@ -36,7 +36,8 @@ NAME_FIELDS = {
     "operating-hours": "",
 }
 _AMOUNTS = (
-    "quantity, qty, amount, value, mass, weight, net weight, charged, consumed, consumption, "
+    "quantity, qty, qty used, quantity used, billed usage, amount, value, mass, weight, net "
+    "weight, charged, consumed, consumption, "
     "used, usage, use, volume, produced, production, output, menge"
 )
 _NOT_NAMES = {"note", "notes", "comment", "comments", "remark", "remarks", "days", "quarter"}
@@ -120,7 +121,7 @@ def _entry(quantities: Quantities, row: Row, column: int) -> Entry | None:
             and row.text("date")
             and (day := row.read("date", quantities.dates.day))
         ):
-            when = day.year, when[1], day
+            when = nearest_year(when[1], day), when[1], day
     else:
         when = quantities.dates.month(table.sheet.name)
     year = quantities.year(row, when[0]) if when else None
@@ -160,6 +161,22 @@ def _listed(quantities: Quantities, table: Table, columns: list[int]) -> Iterato
     if table.rows and keys and not any((last := table.rows[-1]).text(key) for key in keys):
         table.totals.append(table.rows.pop())
         last.leave_out("with no name, as totals")
+    bare = [
+        found[1]
+        for i in table.months
+        if (found := month_reading(split_head(table.heads[i])[0])) and not found[0]
+    ]
+    if bare != sorted(bare) and "year" not in table.columns:
+        message = "These months run into another year. Add its year to each one's header."
+        return table.reading.refuse(message, table.name, table.header_row)
+    for index in table.spare if table.months else []:
+        if not is_summary(split_head(table.heads[index])[0]) and quantities.numbers.readable(
+            c for c in table.cells(index) if NUMBER.fullmatch(text_of(c))
+        ):
+            table.reading.note(
+                f"Column {table.column_name(index)} has numbers, and is left out as no month.",
+                warning=True,
+            )
     sums = [i for i, head in enumerate(table.heads) if squeezed(head) in ("total", "sum")]
     for row in table.rows:
         quantities.see(row)

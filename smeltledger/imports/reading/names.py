@@ -1,6 +1,8 @@
 """Matching the names in a file to the plant's own codes, and its words to a field's choices."""
 
+import re
 from collections.abc import Mapping
+from itertools import islice
 
 from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
 from smeltledger.imports.reading.reading import SKIP, Reading, Unsettled, squeezed
@@ -48,6 +50,7 @@ class Names:
             for code, about in (self._known or {}).items()
         }
         self._matched: dict[str, str] = {}
+        self._of_tables: dict[int, str | None] = {}
         self._above: tuple[Table | None, str] = (None, "")
 
     def find(self, *texts: str) -> str | None:
@@ -90,18 +93,35 @@ class Names:
         """Where no column names it, the whole sheet is of one."""
         if self._known is not None and not self._known:
             raise Unreadable(f"This year has no {self.noun} that can take these. Set one up first.")
-        only = next(iter(self._options)) if len(self._options) == 1 else None
-        where = f"The sheet {quoted(table.name)}" if table.name else "The file"
+        # That there is only one proves nothing if the file has other names somewhere.
+        has_words = any(
+            any(map(str.isalpha, text_of(c))) for c in islice(table.cells(*table.spare), 2000)
+        )
+        titled = {self.find(word) for word in re.split(r"[\s,:()]+", table.around)} - {None}
+        alone = len(self._options) == 1 and not (
+            has_words or table.remarks or len(self.reading.tables[table.name]) > 2
+        )
+        default = self.find(table.sheet.name) or (next(iter(self._options)) if alone else None)
+        where, key = "The file", self.field
+        if key not in self.reading.answers:
+            if len(self.reading.tables[table.name]) > 2 and table.title:
+                where, key = (
+                    f"The table {quoted(table.title)}",
+                    f"{key}@{squeezed(table.name + table.title)[:80]}",
+                )
+            elif table.name:
+                where, key = f"The sheet {quoted(table.name)}", f"{key}@{squeezed(table.name)}"
+        if table.remarks:
+            self.reading.note(
+                f"Every row is taken as of one {self.noun}, whatever a line such as "
+                f"{quoted(table.remarks[0])} says.",
+                warning=True,
+            )
         answer = self.reading.ask(
-            self.field
-            + (
-                f"@{squeezed(table.name)}"
-                if table.name and self.field not in self.reading.answers
-                else ""
-            ),
+            key,
             f"{where} has no column for the {self.noun}. Which one is it about?",
             self._options,
-            default=self.find(table.sheet.name) or only,
+            default=titled.pop() if len(titled) == 1 and not table.remarks else default,
             memory="never",  # Each unit's file has the same header.
         )
         if answer is None:
@@ -120,7 +140,12 @@ class Names:
             if name := text or text_of(cell):
                 return self.match(name, row.text("description") if self.field != "unit_id" else "")
             if self.field not in row.table.columns:
-                return self.of_table(row.table)
+                if (key := id(row.table)) not in self._of_tables:
+                    self._of_tables[key] = None  # Until it is answered, so that it is asked once.
+                    self._of_tables[key] = self.of_table(row.table)
+                if (code := self._of_tables[key]) is None:
+                    raise Unsettled
+                return code
             if self._above[0] is row.table:
                 question = f"Row {row.number} leaves the {self.noun} empty. What does that mean?"
                 options = {"above": "The same as in the row above", "missing": "It is missing"}

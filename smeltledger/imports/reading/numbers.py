@@ -141,6 +141,10 @@ class Percents:
             return None
         if number.suffix not in ("", "%"):
             raise Unreadable(f"{quoted(cell)} is not a percent.")
+        if not number.suffix and re.search(
+            r"g ?/|\b(tons?|lbs?|kg|mass|rate)\b", self._head.lower()
+        ):
+            raise Unreadable(f"{quoted(self._head)} is not a percent.")
         if "ppm" in self._head.lower() and not number.suffix:
             return scaled(number.value, Decimal("0.0001"))
         if number.suffix or not number.value or (self._over_one and not self._fractions):

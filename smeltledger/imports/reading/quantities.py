@@ -1,12 +1,14 @@
 """What all files of monthly quantities share: their fields, and a quantity's names and unit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal, localcontext
+from fractions import Fraction
 
 from smeltledger.imports.reading import measures
-from smeltledger.imports.reading.cells import Cell, Unreadable, quoted
+from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
 from smeltledger.imports.reading.columns import Field, split_head
 from smeltledger.imports.reading.dates import Dates
 from smeltledger.imports.reading.names import Names
@@ -21,16 +23,18 @@ UNIT = Field(
     "Furnace or unit",
     "unit id, unit, unit name, furnace, furnace id, kiln, emission unit, source id, equipment, "
     "stack, stack id, unit stack id; cost center, cost centre, cost ctr, work center",
+    r"furnace|kiln|boiler",
 )
+_DURATION = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 MONTH = Field("Month", "month, period, reporting month, year month, month year, mon, mo")
-YEAR = Field("Year", "year, reporting year, yr")
+YEAR = Field("Year", "year, reporting year, calendar year, yr", r"(?<!to )\byear\b(?! to)|\bfy")
 NAMES = {
     "material": Field(
         "Material",
         "material, material id, material code, material number, material no; material name, item, "
         "item code, feed, raw material",
     ),
-    "fuel": Field("Fuel", "fuel, fuel type, fuel name; material, commodity"),
+    "fuel": Field("Fuel", "fuel, fuel type, fuel name; material, commodity, product"),
     "sorbent": Field("Sorbent", "sorbent; material"),
     "product": Field("Product", "product, product name, product code; material, item"),
 }
@@ -121,14 +125,18 @@ class Quantities:
         return self.units.of(row, unit_id) or "", code
 
     def _measure(self, table: Table, head: str, stated: Sequence[str]) -> measures.Measure:
-        if self.allowed == [HOURS] and not any(stated) and not split_head(head)[1]:
-            return measures.Measure(HOURS)
-        around, unit = f"{table.title} {head}", split_head(head)[1]
-        if not measures.is_measure(unit) and (any(stated) or measures.named_in(unit)):
-            scale = measures.scale_of(self.reading, around)
-            unit = "" if any(stated) or scale > 1 else unit
-        else:
-            scale = measures.scale_of(self.reading, table.title)
+        around, unit = f"{table.around} {head}", split_head(head)[1]
+        if self.allowed == [HOURS]:
+            if re.search(r"%|percent|\b(min|sec|day)", head.lower().replace("_", " ")):
+                raise Unreadable(f"{quoted(head)} is not in hours.")
+            if not (any(stated) or unit):
+                return measures.Measure(HOURS)
+        known = measures.is_measure(unit)
+        scale = measures.scale_of(
+            self.reading, f"{table.around} {head.replace(unit, '') if known else head}"
+        )
+        if not known and (any(stated) or (scale > 1 and measures.named_in(unit))):
+            unit = ""
         texts = [text for text in (*stated, unit) if text] or [""]
         found = {measures.measure_of(self.reading, text, self.allowed, around) for text in texts}
         if len(found) > 1:
@@ -145,6 +153,9 @@ class Quantities:
         table = row.table
 
         def read(cell: Cell) -> tuple[Decimal, str] | None:
+            if self.allowed == [HOURS] and (span := _DURATION.fullmatch(text_of(cell))):
+                seconds = int(span[1]) * 3600 + int(span[2]) * 60 + int(span[3] or 0)
+                return Decimal(plain(Fraction(seconds, 3600))), HOURS
             if (number := (self.numbers.signed if signed else self.numbers.amount)(cell)) is None:
                 return None
             if number.suffix and not measures.is_measure(number.suffix):
@@ -167,14 +178,6 @@ class Quantities:
                 raise Unreadable(f"{quoted(cell)} is not a year.")
             if text and stated not in (None, int(text)):
                 raise Unreadable(f"The year is {text} here, and {stated} in the month.")
-            if year := stated or int(text or 0) or row.table.year:
-                return year
-            if self.reading.year:
-                self.reading.note(f"Months without a year are taken as {self.reading.year}'s.")
-                return self.reading.year
-            answer = self.reading.need("year", "The months have no year. Which is it?", {})
-            if not (answer.isdecimal() and len(answer) == 4):
-                raise Unreadable(f"{quoted(answer)} is not a year.")
-            return int(answer)
+            return stated or int(text or 0) or row.table.year()
 
         return row.read("year", read)

@@ -77,8 +77,8 @@ class Reading:
     questions: dict[str, Question] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     problem_count: int = 0
-    tables: dict[str, tuple[int, int]] = field(default_factory=dict)
-    """By sheet, its position in the file and its header's row."""
+    tables: dict[str, list[int]] = field(default_factory=dict)
+    """By sheet, its position in the file, and then the rows of its headers."""
     columns: dict[tuple[str, str], str] = field(default_factory=dict)
     """By sheet and field, the column's name."""
     _notes: dict[str, Note] = field(default_factory=dict)

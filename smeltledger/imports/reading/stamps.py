@@ -13,6 +13,8 @@ from smeltledger.imports.reading.tables import Row
 
 HOUR = timedelta(hours=1)
 NO_TIME = Time(0)
+_SPAN = re.compile(r" ?[-–] ?\d\d?:\d\d$")
+"""The end of 13:00-14:00."""
 Stamp = tuple[Row, date, Time]
 _ZONES = {
     "-4": "Atlantic",
@@ -40,7 +42,7 @@ def _hour_of_day(cell: Cell) -> Time:
     text = text_of(cell)
     if found := re.fullmatch(r"([01]?\d|2[0-4])(\.0+)?|([01]\d|2[0-4]|[1-9])00", text, re.ASCII):
         return Time(int(found[1] or found[3]))
-    rest, moment = split_time(re.sub(r" ?[-–] ?\d\d?:\d\d$", "", text))
+    rest, moment = split_time(_SPAN.sub("", text))
     if moment is None or rest:
         raise Unreadable(f"{quoted(cell)} is not an hour." if text else "The hour is missing.")
     return moment
@@ -66,6 +68,8 @@ def _marks_end(reading: Reading, stamps: Sequence[Stamp]) -> bool:
         row = next(row for row, _, clock in stamps if clock.hour == 24)
         row.refuse("hour", "The file has both an hour 0 and an hour 24. Use 0 to 23, or 1 to 24.")
         raise Unsettled
+    if _SPAN.search(stamps[0][0].text("hour")):
+        return False
     if 24 in hours or re.search(r"\bend|\bhe\b|1 ?- ?24", heads):
         return True
     if re.search("start|begin|0 ?- ?23", heads):
@@ -94,12 +98,14 @@ def _zone_shift(reading: Reading, zone: str) -> timedelta:
     return HOUR * int(reading.need("zone", text, options, memory="facility")) - offset
 
 
-def _is_daylight(reading: Reading, moments: Counter[datetime], ends: bool) -> bool:
+def _is_daylight(reading: Reading, moments: Counter[datetime], ends: bool, said: str) -> bool:
     """Standard time is the default, unless the file looks otherwise."""
     changes = [_changes(year) for year in {moment.year for moment in moments}]
     if not any(spring <= moment <= autumn for spring, autumn in changes for moment in moments):
         return False
-    looks = []
+    looks = [
+        f"says “{word}”" for word in re.findall(r"\b(?:daylight|prevailing|dst|[ecmp]dt)\b", said)
+    ]
     for spring, autumn in [*changes, *((s + HOUR, a + HOUR) for s, a in changes if ends)]:
         if moments[spring - HOUR] and moments[spring + HOUR] and not moments[spring]:
             looks.append(f"lacks {spring:%Y-%m-%d %H:00}")
@@ -124,10 +130,18 @@ def starts(reading: Reading, stamps: Sequence[Stamp], units: Sequence[str]) -> l
         raise Unreadable(
             "The rows have dates but no hours. Export hourly data, or match the column of hours."
         )
-    ends = _marks_end(reading, stamps)
+    ends, table = _marks_end(reading, stamps), stamps[0][0].table
+    said = (
+        " ".join([table.around, *map(table.head, ("start", "date", "hour"))])
+        .lower()
+        .replace("_", " ")
+    )
+    if offset := re.search(r"\b(?:utc|gmt)\b ?(?:([-+])(\d\d?))?", said):
+        zone = f"{offset[1] or '+'}{offset[2] or 0:0>2}"
+        stamps = [(row, day, clock._replace(zone=clock.zone or zone)) for row, day, clock in stamps]
     moments = [datetime.combine(day, time()) + HOUR * clock.hour for _, day, clock in stamps]
     counts = Counter(m for m, stamp in zip(moments, stamps, strict=True) if not stamp[2].zone)
-    daylight, backwards = _is_daylight(reading, counts, ends), moments[0] > moments[-1]
+    daylight, backwards = _is_daylight(reading, counts, ends, said), moments[0] > moments[-1]
     seen, found = set(), []
     for (row, _, clock), unit, moment in zip(stamps, units, moments, strict=True):
         shift = timedelta()

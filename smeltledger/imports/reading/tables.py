@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import TypeVar
 from unicodedata import normalize
 
@@ -17,7 +18,7 @@ from smeltledger.imports.reading.cells import (
     quoted,
     text_of,
 )
-from smeltledger.imports.reading.columns import Columns, is_month
+from smeltledger.imports.reading.columns import NUMBER, Columns, is_month
 from smeltledger.imports.reading.reading import SKIP, Reading, Source, Unsettled, squeezed
 
 T = TypeVar("T")
@@ -54,6 +55,8 @@ class Table:
     columns: dict[str, int] = field(default_factory=dict)
     months: list[int] = field(default_factory=list)
     """The columns that are headed by a month."""
+    remarks: list[str] = field(default_factory=list)
+    """Lines of text among or below the rows."""
     rows: list["Row"] = field(default_factory=list)
     totals: list["Row"] = field(default_factory=list)
 
@@ -80,10 +83,36 @@ class Table:
         self.reading.refuse(message, self.name, self.header_row)
 
     @cached_property
-    def year(self) -> int | None:
-        """The one year that the title or the sheet's name gives."""
-        years = set(re.findall(r"(?<!\d)20[1-9]\d(?!\d)", f"{self.title} {self.sheet.name}"))
-        return int(years.pop()) if len(years) == 1 else None
+    def around(self) -> str:
+        """All the text beside the data, which may give a unit, a scale or a year."""
+        return " ".join([self.title, *self.remarks])
+
+    @cached_property
+    def spare(self) -> list[int]:
+        """The columns that hold something, and are matched to nothing."""
+        used = {*self.columns.values(), *self.months}
+        return [
+            i
+            for i in range(len(self.heads))
+            if i not in used and any(c != "" for c in self.cells(i))
+        ]
+
+    def year(self) -> int:
+        """Of the months that name none."""
+        reading, text = self.reading, f"{self.around} {self.sheet.name}"
+        years = set(re.findall(r"(?<!\d)20[1-9]\d(?!\d)", text))
+        if len(years) < 2 and not re.search(r"fiscal|\bfy", text, re.IGNORECASE):
+            if years:
+                return int(years.pop())
+            if reading.year:
+                reading.note(f"Months without a year are taken as {reading.year}'s.")
+                return reading.year
+        options = {year: f"All are in {year}" for year in sorted({*years, str(reading.year)})}
+        question = "The months have no year. Which is it? If they are of several, add it to each."
+        answer = reading.need("year", question, options if reading.year else {}, memory="never")
+        if not (answer.isdecimal() and len(answer) == 4):
+            raise Unreadable(f"{quoted(answer)} is not a year.")
+        return int(answer)
 
 
 @dataclass(slots=True)
@@ -168,16 +197,43 @@ def _is_total(table: Table, row: Row, keys: Iterable[str]) -> bool:
     return not all(named) and any(isinstance(c, str) and _HAS_SUMMARY.search(c) for c in named)
 
 
-def _fill(table: Table, start: int, keys: Sequence[str]) -> None:
-    header = [tidy(cell) for cell in table.sheet.rows[table.header_row - 1]]
+def _is_remark(row: Sequence[Cell]) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    return len(filled) == 1 and isinstance(filled[0], str) and any(map(str.isalpha, filled[0]))
+
+
+def _blocks(lines: list[list[Cell]], main: int, columns: Columns) -> list[tuple[int, int, int]]:
+    """Where each table of a sheet has its title, its header and its end."""
+    tops = [
+        i
+        for i, row in enumerate(lines)
+        if row == lines[main] or (len(row) > 1 and columns.is_header(row))
+    ]
+
+    def has_numbers(top: int, end: int) -> bool:
+        return any(NUMBER.match(text_of(cell)) for row in lines[top + 1 : end] for cell in row)
+
+    tops = [
+        top for top, end in pairwise([*tops, len(lines)]) if top == main or has_numbers(top, end)
+    ]
+    titles = [0]
+    for before, top in pairwise(tops):
+        while top - 1 > before and (
+            _is_remark(lines[top - 1]) or not any(c != "" for c in lines[top - 1])
+        ):
+            top -= 1
+        titles.append(top)
+    return list(zip(titles, tops, [*titles[1:], len(lines)], strict=True))
+
+
+def _fill(table: Table, lines: list[list[Cell]], start: int, keys: Sequence[str]) -> None:
     width = len(table.heads)
     needed = max(
         (table.columns[key] for key in (*keys, "quantity") if key in table.columns), default=0
     )
-    for number, raw in enumerate(table.sheet.rows[start:], start + 1):
-        given = [tidy(cell) for cell in raw]
+    for number, given in enumerate(lines, start + 1):
         filled = [cell for cell in given if cell != ""]
-        if not filled or given == header:
+        if not filled:
             continue
         row = Row(table, number, given + [""] * (width - len(given)))
         if len(filled) == 1 and re.fullmatch(r"[-=_ ]{4,}", text_of(filled[0])):
@@ -201,24 +257,31 @@ def _fill(table: Table, start: int, keys: Sequence[str]) -> None:
             row.refuse("", "This row has fewer cells than the header. The file may be cut short.")
         else:
             table.rows.append(row)
+            if _is_remark(given):
+                table.remarks.append(text_of(filled[0]))
 
 
 def _table(
-    reading: Reading, sheet: Sheet, name: str, top: int, columns: Columns
-) -> tuple[Table, int]:
-    """Also the index of the first row of data."""
-    title = " ".join(text_of(tidy(cell)) for row in sheet.rows[:top] for cell in row if cell != "")
-    heads = [text_of(tidy(cell)) for cell in sheet.rows[top]]
-    start = top + 1
-    if _is_units_row(below := [tidy(c) for row in sheet.rows[start : start + 1] for c in row]):
+    reading: Reading,
+    sheet: Sheet,
+    name: str,
+    lines: list[list[Cell]],
+    block: tuple[int, int, int],
+    columns: Columns,
+    keys: Sequence[str],
+) -> Table:
+    first, top, end = block
+    title = " ".join(text_of(cell) for row in lines[first:top] for cell in row if cell != "")
+    heads, start = [text_of(cell) for cell in lines[top]], top + 1
+    if _is_units_row(below := [cell for row in lines[start : start + 1] for cell in row]):
         start += 1
         for index, unit in enumerate(below[: len(heads)]):
             heads[index] += f" ({text_of(unit).strip('()[]')})" if unit else ""
     table = Table(reading, sheet, name, title, top + 1, heads)
     if columns.across:
         table.months = [i for i, head in enumerate(heads) if head and is_month(head)]
-    body = sheet.rows[start : start + 30]
-    samples = {i: [tidy(row[i]) for row in body if i < len(row)] for i in range(len(heads[:400]))}
+    body = lines[start : min(start + 30, end)]
+    samples = {i: [row[i] for row in body if i < len(row)] for i in range(len(heads[:400]))}
     named = {
         i: heads[i]
         for i in samples
@@ -228,7 +291,8 @@ def _table(
         layout = ",".join(sorted(squeezed(head) for head in named.values()))
         reading.layout = hashlib.sha256(layout.encode()).hexdigest()[:12]
     table.columns = columns.match(reading, named, samples)
-    return table, start
+    _fill(table, lines[start:end], start, keys)
+    return table
 
 
 def _is_ascii(table: Table) -> bool:
@@ -255,11 +319,16 @@ def tables_of(reading: Reading, data: bytes, columns: Columns, keys: Sequence[st
             if reading.ask(key, text, options, default=default, memory="kind") != "read":
                 reading.note(f"{text} is left out.")
                 continue
-        table, start = _table(reading, sheet, name, header[1], columns)
-        _fill(table, start, keys)
-        tables.append(table)
-        reading.tables[name] = position, table.header_row
-        reading.columns |= {(name, field): table.column_name(field) for field in table.columns}
+        lines = [[tidy(cell) for cell in row] for row in sheet.rows]
+        blocks = _blocks(lines, header[1], columns)
+        reading.tables[name] = [position, *(top + 1 for _, top, _ in blocks)]
+        for block in blocks:
+            table = _table(reading, sheet, name, lines, block, columns, keys)
+            # A header that is only repeated on the next page has the first page's title.
+            if block[0] and not table.title:
+                table.title = tables[-1].title
+            tables.append(table)
+            reading.columns |= {(name, field): table.column_name(field) for field in table.columns}
     if not tables:
         raise Unreadable("The file has no table: a header row, with rows of data under it.")
     if reading.is_in_code_page and not all(map(_is_ascii, tables)):

@@ -5,6 +5,7 @@ from smeltledger.imports.targets.analyses import CarbonResults, FuelSamples
 from smeltledger.imports.targets.base import Target
 from smeltledger.imports.targets.hourly import CemsHours
 from smeltledger.imports.targets.monthly import Monthly
+from smeltledger.imports.targets.stack_runs import StackTests
 from smeltledger.materials.series import SERIES
 
 _TARGETS: dict[str, type[Target]] = {
@@ -12,6 +13,7 @@ _TARGETS: dict[str, type[Target]] = {
     "carbon-results": CarbonResults,
     "fuel-samples": FuelSamples,
     "cems-hours": CemsHours,
+    "stack-tests": StackTests,
 }
 
 

@@ -53,7 +53,7 @@ class _Analyses(Target):
                     self._words(old, new),
                     self._words(new, old),
                     row.source,
-                    str(new.pk),
+                    f"{new._meta.db_table}:{new.pk}",
                 )
                 for row, (new, old, outcome) in zip(self.rows, written, strict=True)
             ]

@@ -1,39 +1,43 @@
 """Joining by a one-time link, and a user's own password and tokens."""
 
+from typing import Any
+
+from allauth.account import views as allauth
+from allauth.account.decorators import reauthentication_required
+from allauth.socialaccount.models import SocialAccount
+from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login, views as auth_views
+from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import AuthenticationForm
-from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse, reverse_lazy
+from django.urls import reverse
 from django.utils.decorators import method_decorator
 
-from smeltledger.facilities import activity, members, tokens
+from smeltledger.facilities import access, activity, members, tokens
 from smeltledger.facilities.models import User
-from smeltledger.facilities.writing import Actor
-from smeltledger.web.account_forms import TokenForm
-from smeltledger.web.forms import Form, NewAccountForm
+from smeltledger.web.account_forms import DetailsForm, NewAccountForm, SignInForm, TokenForm
+from smeltledger.web.forms import Form
 from smeltledger.web.views.base import Page
 
 
-class SignIn(auth_views.LoginView):
+def _oidc_name() -> str:
+    return str(settings.OIDC_NAME) if settings.OIDC_URL else ""
+
+
+class SignIn(allauth.LoginView):  # type: ignore[misc]
     template_name = "accounts/sign_in.html"
-    extra_context = {"has_users": User.objects.exists}
+    extra_context = {"has_users": User.objects.exists, "oidc_name": _oidc_name}
 
-    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
-        user = form.get_user()
-        assert isinstance(user, User)
-        activity.note_everywhere(Actor(user, "browser"), "signed in")
-        return super().form_valid(form)
+    def get_form(self, form_class: Any = None) -> Any:
+        return SignInForm(**self.get_form_kwargs())
 
 
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
-    template_name = "form.html"
-    success_url = reverse_lazy("account")
-    success_message = "Your password is changed."
-    extra_context = {"title": "Change your password", "back": reverse_lazy("account")}
+class ResetPassword(allauth.PasswordResetView):  # type: ignore[misc]
+    extra_context = {"mail_configured": lambda: settings.MAIL_CONFIGURED}
+
+    def form_valid(self, form: Any) -> Any:
+        return super().form_valid(form) if settings.MAIL_CONFIGURED else self.form_invalid(form)
 
 
 @method_decorator(login_not_required, name="dispatch")
@@ -44,7 +48,11 @@ class Join(Page):
         if (invitation := members.open_invitation(secret)) is None:
             return render(request, "accounts/lapsed.html", status=404)
         signed_in = request.user.is_authenticated
-        form = Form(*self.bound()) if signed_in else NewAccountForm(*self.bound())
+        form = (
+            Form(*self.bound())
+            if signed_in
+            else NewAccountForm(*self.bound(), initial={"email": invitation.email})
+        )
         if form.is_valid() and isinstance(form, NewAccountForm):
             user = form.save(commit=False)
             members.accept(secret, user)
@@ -54,7 +62,7 @@ class Join(Page):
             with form.refusals():
                 members.accept(secret, self.user)
         if not form.is_valid():
-            return self.show(form=form, invitation=invitation)
+            return self.show(form=form, invitation=invitation, oidc_name=_oidc_name())
         facility = invitation.facility
         return redirect(reverse("facility", args=[facility.pk]) if facility else "facilities")
 
@@ -71,7 +79,28 @@ class Account(Page):
                 _, secret = tokens.issue(self.user, **form.cleaned_data)
                 form = TokenForm(self.user)
         live = self.user.tokens.filter(revoked_at=None).select_related("facility")
-        return self.show(form=form, secret=secret, tokens=live)
+        return self.show(
+            form=form,
+            secret=secret,
+            tokens=live,
+            has_totp=access.authenticators(self.user).exists(),
+            oidc_name=_oidc_name(),
+            is_connected=SocialAccount.objects.filter(user=self.user).exists(),
+        )
+
+    post = get
+
+
+@method_decorator(reauthentication_required, name="dispatch")
+class Details(Page):
+    """A reset link goes to this address, so changing it is as good as changing the password."""
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        form = DetailsForm(*self.bound(), instance=User.objects.get(pk=self.user.pk))
+        if form.is_valid():
+            form.save()
+            return redirect("account")
+        return self.show(form=form, title="Your name and address", back=reverse("account"))
 
     post = get
 

@@ -1,9 +1,13 @@
+"""Readiness, and the answers to requests that reach no view or that one fails on."""
+
+import sys
+
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import is_valid_path
-from django.views import defaults
 from django.views.decorators.http import require_safe
 
 
@@ -18,22 +22,28 @@ def healthz(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"status": "ok"})
 
 
-def api_refusal(status: int, message: str) -> JsonResponse:
-    """The API's one shape, for what is refused before or outside its views."""
-    errors = [{"row": None, "field": None, "message": message}]
-    return JsonResponse({"detail": message, "errors": errors}, status=status)
+def refusal(request: HttpRequest, status: int, message: str) -> HttpResponse:
+    """In the API's one shape, or as a page that needs no database."""
+    if request.path.startswith("/api/"):
+        errors = [{"row": None, "field": None, "message": message}]
+        return JsonResponse({"detail": message, "errors": errors}, status=status)
+    return HttpResponse(render_to_string("refused.html", {"message": message}), status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return api_refusal(400, "This request cannot be read.")
-    return defaults.bad_request(request, exception)
+    return refusal(request, 400, "This request cannot be read, or is for another host.")
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return api_refusal(500, "The server failed. Its log has the cause.")
-    return defaults.server_error(request)
+    if not isinstance(sys.exception(), OperationalError | InterfaceError):
+        return refusal(
+            request,
+            500,
+            "The server failed. Its log has the cause. A change is saved whole or not at all.",
+        )
+    response = refusal(request, 503, "The database cannot be reached. Try again in a moment.")
+    response["Retry-After"] = "5"
+    return response
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -41,6 +51,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if lacks_slash and request.method == "GET":
         return HttpResponseRedirect(request.get_full_path(force_append_slash=True))
     if request.path.startswith("/api/"):
-        message = "Not found. End the route with a slash." if lacks_slash else "Not found."
-        return api_refusal(404, message)
+        return refusal(
+            request, 404, "Not found." + " End the route with a slash." * bool(lacks_slash)
+        )
     return render(request, "404.html", status=404)

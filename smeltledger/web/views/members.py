@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from smeltledger.facilities import access, members
+from smeltledger.facilities import access, members, second_factor
 from smeltledger.facilities.models import Invitation, Role
 from smeltledger.web.forms import InviteForm
 from smeltledger.web.views.base import Page
@@ -27,6 +27,10 @@ class Members(Page):
             link=link,
             invited=invitation,
             roles=Role.choices,
+            requires_totp=second_factor.is_required(self.facility),
+            without_totp=self.facility.memberships.exclude(
+                user__authenticator__type="totp"
+            ).select_related("user"),
             memberships=self.facility.memberships.select_related("user"),
             invitations=Invitation.open().filter(facility=self.facility),
         )
@@ -59,4 +63,17 @@ class RevokeInvitation(Page):
     def post(self, request: HttpRequest, id: int) -> HttpResponse:
         members.revoke_invitation(self.actor, self.facility, id)
         messages.success(request, "The invitation is revoked.")
+        return redirect("members", self.facility.pk)
+
+
+class SignInPolicy(Page):
+    writes = Role.ADMIN
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        try:
+            second_factor.set_required(
+                self.actor, self.facility, request.POST.get("required") == "yes"
+            )
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
         return redirect("members", self.facility.pk)

@@ -1,0 +1,97 @@
+# Secrets and settings come from the environment, or from a .env file. See docs/deployment.md.
+x-settings: &settings
+  DATABASE_URL: postgres://smeltledger@postgres:5432/smeltledger
+  PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+  REDIS_URL: redis://redis:6379/0
+  SMELTLEDGER_SECRET_KEY: ${SMELTLEDGER_SECRET_KEY:?set SMELTLEDGER_SECRET_KEY}
+  SMELTLEDGER_URL: ${SMELTLEDGER_URL:-http://127.0.0.1:8000}
+  SMELTLEDGER_TIME_ZONE: ${SMELTLEDGER_TIME_ZONE:?set SMELTLEDGER_TIME_ZONE, such as America/Chicago}
+  SMELTLEDGER_EMAIL_URL: ${SMELTLEDGER_EMAIL_URL:-}
+  SMELTLEDGER_EMAIL_FROM: ${SMELTLEDGER_EMAIL_FROM:-}
+  SMELTLEDGER_OIDC_URL: ${SMELTLEDGER_OIDC_URL:-}
+  SMELTLEDGER_OIDC_NAME: ${SMELTLEDGER_OIDC_NAME:-}
+  SMELTLEDGER_OIDC_CLIENT_ID: ${SMELTLEDGER_OIDC_CLIENT_ID:-}
+  SMELTLEDGER_OIDC_CLIENT_SECRET: ${SMELTLEDGER_OIDC_CLIENT_SECRET:-}
+  SMELTLEDGER_API_RATE: ${SMELTLEDGER_API_RATE:-1200}
+  SMELTLEDGER_HEARTBEAT: /tmp/heartbeat
+
+x-app: &app
+  build: .
+  environment: *settings
+  volumes:
+    - data:/data
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+x-service: &service
+  <<: *app
+  restart: unless-stopped
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+    redis:
+      condition: service_healthy
+  healthcheck:
+    test: [CMD, smeltledger, health]
+    interval: 30s
+    start_period: 60s
+
+services:
+  postgres:
+    image: postgres:17
+    user: postgres
+    restart: unless-stopped
+    command: [postgres, -c, jit=off]
+    environment:
+      POSTGRES_USER: smeltledger
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, smeltledger]
+      interval: 5s
+      retries: 12
+
+  redis:
+    image: redis:7
+    user: redis
+    restart: unless-stopped
+    # It keeps nothing: what is owed is in PostgreSQL.
+    command: [redis-server, --save, "", --appendonly, "no"]
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+
+  migrate:
+    <<: *app
+    command: [smeltledger, migrate]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  web:
+    <<: *service
+    command: [smeltledger, web, --bind, "0.0.0.0:8000"]
+    ports:
+      - "127.0.0.1:8000:8000"
+    healthcheck:
+      test: [CMD, smeltledger, health, --port, "8000"]
+      interval: 10s
+      start_period: 30s
+
+  worker:
+    <<: *service
+    command: [smeltledger, worker, emissions]
+
+  report-worker:
+    <<: *service
+    command: [smeltledger, worker, reports]
+
+  beat:
+    <<: *service
+    command: [smeltledger, beat]
+
+volumes:
+  postgres:
+  data:

@@ -1,0 +1,30 @@
+"""Each release's backup, and what that release answered of it. Every later one must open it whole.
+
+`python -m tests.releases` adds the folder of the current version. Never change an earlier one.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+
+from tests.support import assert_contains
+from tests.system.server import current_result
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
+
+
+def assert_opens_whole(release, site, api):
+    expected = json.loads((release / "expected.json").read_text())
+    for route, answer in expected["results"].items():
+        assert_contains(current_result(api, route), answer, route)
+    for route, answer in expected["answers"].items():
+        assert_contains(api.get(route).json(), answer, route)
+    for route, sha256 in expected["files"].items():
+        assert hashlib.sha256(api.get(route).raise_for_status().content).hexdigest() == sha256, (
+            route
+        )
+    (issued := site.folder / "issued.pdf").write_bytes(api.get(expected["issued"]).content)
+    assert site.run("verify", issued).returncode == 0
+    signed = api.patch(expected["signed"], json={"capacity_short_tons": "1"})
+    assert "is signed" in signed.json()["detail"]
+    api.post(expected["import"] + "undo/").raise_for_status()
