@@ -3,6 +3,20 @@
 from tests.support import boiler, charge, fuel, furnace, material, months, plant
 
 DOCUMENT = {"name": "certificate.pdf", "sha256": "0" * 64}
+CO2_TEST = {
+    "date": "2025-05-12",
+    "co2_percent": "8",
+    "co2_basis": "dry",
+    "moisture_percent": "10",
+    "flow_scfh": "500000",
+    "rate_short_tons_hr": "2.5",
+    "fuel": "natural_gas",
+    "fuel_mmbtu_hr": "6",
+    "other_co2_t_hr": "0.01",
+    "conditions": "Three runs at full blast",
+    "document": DOCUMENT,
+}
+STOCK = {"measured_in": "short_ton", "opening": "100", "purchases": "400", "closing": "90"}
 
 
 def sample(first, last, **values):
@@ -37,6 +51,8 @@ def _furnaces():
         production=[{"product": "hard lead", "unit": "metric_ton", "months": months(800)}],
         operating_hours=months(700, 600),
         tier4_answers={"solid_primary_fuel": True, "over_1000_hours": False},
+        smelting={"route": "secondary_lead", "metal_percent": "97"},
+        co2_tests=[CO2_TEST],
     )
     quarters = [
         {"quarter": q, "co2_t": "900.5", "operating_hours": "2000", "substitute_co2_hours": "5"}
@@ -150,7 +166,10 @@ def _combustion():
 
 
 def everything():
-    coke = material("coke", "85", "86", "87", "80", source="lab") | {"description": "Foundry"}
+    coke = material("coke", "85", "86", "87", "80", source="lab") | {
+        "description": "Foundry",
+        "substance": "coke",
+    }
     coke["carbon_results"][0] |= {"basis": "dry", "moisture_percent": "4", "certificate": DOCUMENT}
     coke["carbon_results"][3] |= {
         "unit_id": "BF-1",
@@ -188,6 +207,11 @@ def everything():
             {"year": 2024, "co2e_t": "9", "complete": False},
         ],
         programmes=[{"programme": "california", "gwp_set": "sar", "due_date": "2026-06-01"}],
+        tolerances={"outlier_factor": "3", "calibration_grace_days": "5"},
+        stocks=[
+            STOCK | {"material": "coke", "first_month": 2, "last_month": 2, "other_use": "1"},
+            STOCK | {"fuel": "propane", "measured_in": "gallon"},
+        ],
         explanations=[{"warning": "One that has lapsed.", "text": "It was so."}],
         instruments=[
             {

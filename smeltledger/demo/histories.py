@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from smeltledger.demo.plants import INSTRUMENTS, MATERIALS, PLAN, DemoUnit, Plant, Rates
 from smeltledger.methods import clock, terms
 from smeltledger.methods.periods import MONTHS, QUARTERS, hours_in, months_ended, months_of_quarter
+from smeltledger.methods.quality.stock import uses
+from smeltledger.methods.quality.yearfile import Stock
 from smeltledger.methods.reading import year_file_from
 from smeltledger.methods.yearfile import FORMAT, YearFile
 
@@ -146,6 +149,9 @@ class _Year:
                 charge["excluded_reason"] = (
                     "About 0.4% of carbon input, by the supplier's analysis."
                 )
+        if unit.co2_test and (day := date(self.year, 5, 12)) <= self.today:
+            stack = {"co2_basis": "dry", "moisture_percent": "8", "fuel": "natural_gas"}
+            part["co2_tests"] = [{"date": day, **stack, **unit.co2_test}]
         if unit.products:
             part["operating_hours"] = [{"month": m, "quantity": h} for m, h in hours.items()]
         if unit.cems_t_a_month and self.year >= self.today.year - 1:
@@ -167,14 +173,34 @@ class _Year:
             part["cems"] = {"quarters": quarters}
         return part
 
+    def stocks(self, file: YearFile) -> Iterator[Stock]:
+        """Each reducing agent's, by the quarter, a little off the weighed use as real ones are."""
+        for name in (each.id for each in file.materials if each.category == "carbon"):
+            closing = Decimal(400)
+            for months in map(months_of_quarter, QUARTERS[: len(self.months) // 3]):
+                stock = Stock(
+                    material=name,
+                    first_month=months[0],
+                    last_month=months[-1],
+                    measured_in="short_ton",
+                    opening=closing,
+                    purchases=Decimal(0),
+                    closing=(closing := Decimal(self._near(400, 0.2, 0))),
+                )
+                used = float(sum(use.quantity or 0 for use in uses(file, stock)))
+                stock.purchases = Decimal(self._near(used, 0.015)) + closing - stock.opening
+                yield stock
+
 
 def _add_faults(file: YearFile) -> None:
-    """Things to fix, whatever the date: a gap, too few samples, and no carbon content."""
+    """Things to fix, whatever the date: a gap, a slip, too few samples, and no carbon content."""
     materials = {material.id: material for material in file.materials}
     del materials["Foundry coke"].carbon_results[2:]
     materials["Limestone"].carbon_results.clear()
     blast, reverberatory, kettles = file.units
     del reverberatory.charges[0].months[-3:-2]
+    for entry in reverberatory.charges[2].months[3:4]:
+        entry.quantity = round(entry.quantity / 2000, 1)  # Short tons, in a line that is in pounds.
     del kettles.fuels[0].months[-1:]
     blast.charges[3].excluded_carbon_short_tons = Decimal(16)
 
@@ -203,6 +229,7 @@ def year_file(plant: Plant, year: int, today: date) -> YearFile:
             "units": [maker.unit(unit) for unit in plant.units],
         }
     )
+    file.stocks = list(maker.stocks(file))
     if plant.has_faults:
         for entry in file.units[0].charges[0].months[2:3]:
             entry.substitute_method = (

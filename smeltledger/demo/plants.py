@@ -29,6 +29,7 @@ class DemoUnit:
     cems_t_a_month: float = 0
     outage_month: int = 0
     tiers: dict[str, int] = field(default_factory=dict)
+    co2_test: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ PLANTS = [
                 fuels={"natural_gas": (43000, "therm")},
                 products={"Hard lead": (1750, "short_ton")},
                 outage_month=8,
+                co2_test={
+                    "co2_percent": "7.4",
+                    "flow_scfh": "575000",
+                    "rate_short_tons_hr": "2.65",
+                    "fuel_mmbtu_hr": "6.5",
+                },
             ),
             DemoUnit(
                 _setup("RF-1", "reverberatory_furnace", "mass_balance", 32, 87000),
@@ -93,6 +100,10 @@ PLANTS = [
         [
             DemoUnit(
                 _setup("RF-A", "reverberatory_furnace", "cems", 30, 60000),
+                charges={
+                    "Anthracite": (150, "short_ton"),
+                    "Battery scrap": (5300, "short_ton"),
+                },
                 fuels={"natural_gas": (11800, "mmbtu")},
                 products={"Soft lead": (4100, "short_ton")},
                 cems_t_a_month=1560,
@@ -120,7 +131,8 @@ PLANTS = [
         "58000",
         [
             DemoUnit(
-                _setup("Kiln-1", "waelz_kiln", "mass_balance", 30, 44000),
+                _setup("Kiln-1", "waelz_kiln", "mass_balance", 30, 44000)
+                | {"smelting": {"metal_percent": "58"}},
                 charges={
                     "EAF dust": (8600, "short_ton"),
                     "Coke breeze": (1700, "short_ton"),

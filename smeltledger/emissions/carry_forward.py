@@ -6,6 +6,8 @@ from msgspec.structs import replace
 
 from smeltledger.methods import tables, terms, yearfile as yf
 from smeltledger.methods.measures import MEASURES, RULE_MEASURE
+from smeltledger.methods.quality.opinions.stack_test import tests_in_use
+from smeltledger.methods.quality.validation import check_co2_test
 
 
 def _measure(use: yf.FuelUse, year: int, monitored: bool) -> Any:
@@ -59,6 +61,12 @@ def _unit(file: yf.YearFile, unit: yf.Unit, year: int) -> yf.Unit:
         production=[replace(output, months=[]) for output in unit.production],
         operating_hours=[],
         cems=cems,
+        # A site factor holds until the next test.
+        co2_tests=[
+            test
+            for test in tests_in_use(unit.co2_tests)
+            if test.date.year <= year and not any(check_co2_test(test, year))
+        ],
     )
 
 
@@ -92,4 +100,6 @@ def setup_only(file: yf.YearFile, year: int) -> yf.YearFile:
         ],
         explanations=[],
         archived=[],
+        stocks=[],
+        other_years=[],
     )

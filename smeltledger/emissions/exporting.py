@@ -34,6 +34,7 @@ from smeltledger.materials.models import (
 )
 from smeltledger.materials.models.fuels import AFTER, BEFORE
 from smeltledger.methods import yearfile as yf
+from smeltledger.quality.models import Co2Test, Smelting, Stock, Tolerances
 
 _LINES: tuple[type[Line], ...] = (Charge, FuelUse, Sorbent)
 
@@ -91,6 +92,8 @@ class _Exporter:
             production=self._lines(unit, Product),
             operating_hours=self._months(unit),
             cems=self._cems(unit),
+            smelting=next(iter(self._under(unit, Smelting)), None),
+            co2_tests=self._under(unit, Co2Test),
         )
 
     def instrument(self, instrument: Instrument) -> yf.Instrument:
@@ -139,4 +142,7 @@ def year_file(year_id: int, as_of: date, context: Context) -> yf.YearFile:
             monitoring_plan=_entry(records.first(MonitoringPlan)),
             explanations=[each.entry() for each in records.all(Explanation)],
             archived=list(exporter.archived()),
+            tolerances=_entry(records.first(Tolerances)),
+            stocks=[each.entry() for each in records.all(Stock)],
+            other_years=context.other_years,
         )

@@ -45,6 +45,7 @@ from smeltledger.materials.models.fuels import AFTER, BEFORE
 from smeltledger.methods import YearFileError, tables, yearfile as yf
 from smeltledger.methods.file_validation import year_file_problems
 from smeltledger.methods.process import process_of
+from smeltledger.quality.models import Co2Test, Smelting, Stock, Tolerances
 from smeltledger.toxics import transfer as toxics
 
 S = TypeVar("S", bound=SetupRecord)
@@ -95,6 +96,10 @@ class _Loader:
             Unit.objects.filter(pk=unit.pk).update(stack=self.units[part.stack])
         if part.tier4_answers:
             self._store(Tier4Answers, part.tier4_answers, unit=unit)
+        if part.smelting:
+            self._store(Smelting, part.smelting, unit=unit)
+        for test in part.co2_tests:
+            self._store(Co2Test, test, unit=unit)
         for charge in part.charges:
             line = self._store(Charge, charge, unit=unit, material=self.materials[charge.material])
             self._months(series.MASSES, line, charge.months)
@@ -118,6 +123,8 @@ class _Loader:
             self._store(Particulars, file.particulars)
         if file.monitoring_plan:
             self._store(MonitoringPlan, file.monitoring_plan)
+        if file.tolerances:
+            self._store(Tolerances, file.tolerances)
         for parent in file.parent_companies:
             self._store(ParentCompany, parent)
         for earlier in file.history:
@@ -141,6 +148,8 @@ class _Loader:
                 self._store(CarbonResult, result, material=material, unit=unit)
         for each in file.units:
             self._unit_records(each)
+        for stock in file.stocks:
+            self._store(Stock, stock, material=self.materials.get(stock.material or ""))
         if file.air_toxics:
             toxics.load(self.year, file.air_toxics)
 

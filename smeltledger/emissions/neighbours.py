@@ -1,16 +1,20 @@
-"""What a year draws from the facility's other years: totals, fuel samples and calibrations."""
+"""What a year draws from the facility's other years: totals, samples, calibrations and more."""
 
 import hashlib
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import msgspec
 
+from smeltledger.emissions.production import Production
 from smeltledger.facilities.models import EarlierTotal, InstrumentEvent, ReportingYear
 from smeltledger.materials.models import FuelSample, FuelUse
 from smeltledger.methods import terms, yearfile as yf
 from smeltledger.methods.measures import MEASURES
+from smeltledger.methods.quality.plant import EARLIER_YEARS
+from smeltledger.methods.quality.yearfile import YearSummary
 from smeltledger.methods.worksheet import ref
 
 Properties = dict[str, Any]
@@ -22,6 +26,10 @@ def fuel_key(line: FuelUse) -> str:
     return ref(line.unit.code.lower(), line.name.lower(), MEASURES[line.measure].dimension)
 
 
+def _checksum(value: object) -> str:
+    return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()
+
+
 class Context(msgspec.Struct):
     history: list[yf.EarlierTotal] = []
     before: dict[str, Properties] = {}
@@ -30,9 +38,16 @@ class Context(msgspec.Struct):
     calibrations: dict[str, date] = {}
     """By instrument, the last pass in earlier years."""
     failures: dict[str, date] = {}
+    other_years: list[YearSummary] = []
+    """For the checks alone."""
 
     def fingerprint(self) -> str:
-        return hashlib.sha256(msgspec.json.encode(self, order="sorted")).hexdigest()
+        """Of what the figure to file draws on. Reports keep it, so its form must never change."""
+        fields = ("history", "before", "after", "calibrations", "failures")
+        return _checksum({name: getattr(self, name) for name in fields})
+
+    def comparisons_fingerprint(self) -> str:
+        return _checksum(self.other_years)
 
 
 def _nearest(samples: list[FuelSample]) -> dict[str, Properties]:
@@ -66,6 +81,16 @@ class Neighbours:
         typed = EarlierTotal.objects.filter(year__facility=facility_id, archived=False)
         self._typed = list(typed.select_related("year").order_by("year__year"))
         self._calculated: dict[int, yf.EarlierTotal] = {}
+        self._summaries: list[YearSummary] = []
+        self._facility_id = facility_id
+
+    @cached_property
+    def _production(self) -> Production:
+        return Production(self._facility_id)
+
+    def note_summary(self, summary: object) -> None:
+        """A result's `year_summary`, as it is stored."""
+        self._summaries.append(msgspec.convert(summary, YearSummary))
 
     def note_total(self, year: int, co2e_t: str, complete: bool) -> None:
         self._calculated[year] = yf.EarlierTotal(
@@ -83,7 +108,8 @@ class Neighbours:
         return [totals[each] for each in sorted(totals) if each < year]
 
     def context(self, year: ReportingYear) -> Context:
-        """Call `note_total` for the earlier years first."""
+        """Call `note_total` and `note_summary` for the earlier years first."""
+        earlier = [s for s in self._summaries if 0 < year.year - s.year <= EARLIER_YEARS]
         following = [sample for sample in self._samples if sample.year.year == year.year + 1]
         return Context(
             history=self._history(year.year),
@@ -91,6 +117,7 @@ class Neighbours:
             after=_nearest(sorted(following, key=lambda sample: sample.first_month)[::-1]),
             calibrations=self._last("calibration", year.year),
             failures=self._last("failed_calibration", year.year),
+            other_years=earlier + (self._production.after(year.year) if earlier else []),
         )
 
     def _last(self, wanted: str, year: int) -> dict[str, date]:

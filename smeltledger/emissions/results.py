@@ -11,6 +11,7 @@ import msgspec
 from django.db import DatabaseError, transaction
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 from django.utils import timezone
+from msgspec.structs import replace
 
 from smeltledger import methods
 from smeltledger.emissions.carry_forward import setup_only
@@ -97,7 +98,7 @@ def plan_fingerprint(file: YearFile) -> str:
     """Of what the monitoring plan shows, which monthly entries do not change."""
     plan = (
         file.facility,
-        setup_only(file, file.year + 1).units,
+        [replace(u, smelting=None, co2_tests=[]) for u in setup_only(file, file.year + 1).units],
         file.instruments,
         file.monitoring_plan,
     )
@@ -112,6 +113,8 @@ def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, 
         outcome["data"] = msgspec.to_builtins(by_programme)
         outcome["summary"] = _summary(by_programme[FEDERAL]) | {
             "plan": plan_fingerprint(file),
+            "year_summary": outcome["data"][FEDERAL]["year_summary"],
+            "compared_with": context.comparisons_fingerprint(),
             "state_due": [
                 f"{programmes()[key].name}: {day:%B} {day.day}, {day.year}"
                 for key, result in by_programme.items()
@@ -135,6 +138,12 @@ def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, 
     }
 
 
+def _drew_the_same(stored: StoredResult, context: Context) -> bool:
+    compared_with = (stored.summary or {}).get("compared_with")
+    same_years = compared_with in (None, context.comparisons_fingerprint())
+    return same_years and stored.context == context.fingerprint()
+
+
 def _walk(
     years: list[ReportingYear], neighbours: Neighbours, today: date
 ) -> list[tuple[ReportingYear, dict[str, Any]]]:
@@ -143,13 +152,14 @@ def _walk(
     for year in years:
         context, stored = neighbours.context(year), _reusable(year)
         outcome: dict[str, Any] = {}
-        if stored and stored.context == context.fingerprint():
+        if stored and _drew_the_same(stored, context):
             summary = stored.summary
         else:
             outcome = _calculate(year, context, today)
             summary = outcome["summary"]
         if summary and summary["has_units"] and not year.archived:
             neighbours.note_total(year.year, summary["co2e_t"], summary["complete"])
+            neighbours.note_summary(summary["year_summary"])
         outcomes.append((year, outcome))
     return outcomes
 
@@ -222,10 +232,14 @@ class Latest:
     calculated_at: datetime | None = None
     failure: str = ""
     programmes: tuple[str, ...] = ()
+    all_data: dict[str, Any] | None = None
 
     @cached_property
     def result(self) -> Result | None:
         return msgspec.convert(self.data, Result) if self.data else None
+
+    def by_programme(self) -> dict[str, Result]:
+        return msgspec.convert(self.all_data or {}, dict[str, Result])
 
     @cached_property
     def figures(self) -> Figures:
@@ -256,4 +270,5 @@ def latest(year: ReportingYear, programme: str = FEDERAL) -> Latest:
         calculated_at=stored.calculated_at,
         failure=stored.failure,
         programmes=tuple(key for key in programmes() if key in data),
+        all_data=data,
     )

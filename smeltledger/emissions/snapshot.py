@@ -36,6 +36,7 @@ from smeltledger.materials.models import (
     Sorbent,
 )
 from smeltledger.materials.series import SERIES, Series
+from smeltledger.quality.models import Co2Test, Smelting, Stock, Tolerances
 
 KINDS: dict[str, type[SetupRecord]] = {
     "units": Unit,
@@ -58,6 +59,10 @@ KINDS: dict[str, type[SetupRecord]] = {
     "instrument-events": InstrumentEvent,
     "monitoring-plans": MonitoringPlan,
     "explanations": Explanation,
+    "stocks": Stock,
+    "smelting-routes": Smelting,
+    "co2-tests": Co2Test,
+    "tolerances": Tolerances,
 }
 """Each kind of record by its name in routes, after the kinds that it refers to."""
 S = TypeVar("S", bound=SetupRecord)

@@ -1,5 +1,7 @@
+from django.utils import timezone
+
 from smeltledger.config.celery import app
-from smeltledger.emissions import results
+from smeltledger.emissions import reminders, results
 
 
 @app.task(name="emissions.recompute")
@@ -13,3 +15,8 @@ def sweep() -> None:
     one_of_each_facility = results.stale_years().order_by("facility_id").distinct("facility_id")
     for year_id in one_of_each_facility.values_list("pk", flat=True):
         recompute.delay(year_id)
+
+
+@app.task(name="emissions.remind")
+def remind() -> None:
+    reminders.remind(timezone.localdate())

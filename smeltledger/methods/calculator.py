@@ -12,6 +12,7 @@ from smeltledger.methods import (
 )
 from smeltledger.methods.carbon import carbon_content
 from smeltledger.methods.checks import general, setup
+from smeltledger.methods.checks.data import check_data
 from smeltledger.methods.checks.double_counting import check_double_counting
 from smeltledger.methods.checks.rule_values import check_rule_values
 from smeltledger.methods.checks.samples import check_samples
@@ -21,6 +22,12 @@ from smeltledger.methods.instruments import instrument_status
 from smeltledger.methods.mass_balance import facility_process_co2
 from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.quality.change import year_change
+from smeltledger.methods.quality.forecast import forecast
+from smeltledger.methods.quality.opinions import cross_checks
+from smeltledger.methods.quality.plant import Plant
+from smeltledger.methods.quality.stock import stock_balances
+from smeltledger.methods.quality.summary import year_summary
 from smeltledger.methods.result import Finding, MonthResult, Result
 from smeltledger.methods.toxics.inventory import inventory
 from smeltledger.methods.units import UnitYear, unit_result, unit_years
@@ -117,6 +124,9 @@ def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
     _check_across_units(sheet, units)
     instruments = [instrument_status(sheet, instrument) for instrument in year.instruments]
     check_rule_values(sheet)
+    plant = Plant(sheet, units, contents)
+    stocks = stock_balances(plant.sheet)
+    data_checks = check_data(sheet, plant, stocks)
     kinds: list[str] = [unit.kind for unit in year.units if unit.is_furnace]
     return Result(
         format="smeltledger-result/1",
@@ -144,6 +154,12 @@ def calculate(year: yf.YearFile, programme: str = FEDERAL) -> Result:
         months=[_month(sheet, units, month) for month in MONTHS],
         findings=_findings(sheet),
         rule_values=sorted(sheet.rule_values.values(), key=lambda value: value.citation),
+        cross_checks=cross_checks(plant),
+        data_checks=data_checks,
+        stocks=stocks,
+        change=year_change(plant, facility.co2e, programme),
+        forecast=forecast(plant, facility.co2e),
+        year_summary=year_summary(plant, facility.co2e) if programme == FEDERAL else None,
         figures=sheet.figures,
         air_toxics=inventory(year) if year.air_toxics else None,
     )

@@ -24,6 +24,15 @@ class Combustion:
     """Whether the rule allows the tier, and all of the fuel's gases could be calculated."""
     result: FuelResult
     co2e_by_month: dict[int, Fraction]
+    heat: Term | None = None
+
+    @property
+    def counted(self) -> bool:
+        """False where fuel was burned and gave no CO2, for want of an analysis."""
+        co2 = (self.gases.get(gas) for gas in ("co2_t", "biogenic_co2_t"))
+        whole = all(term.complete for term in self.gases.values()) and self.stands
+        has_co2 = any(term and term.value for term in co2)
+        return whole or has_co2 or self.firing.monitored or not self.firing.burning
 
 
 def _factor(sheet: Worksheet, heat: Heat, gas: str) -> Term | None:
@@ -154,7 +163,7 @@ def _burn(sheet: Worksheet, heat: Heat, heats: list[Heat], estimate_biogenic: bo
     by_month = {month: value * per_quantity for month, value in firing.quantity.by_month.items()}
     # With no gas to carry its gaps upward, the firing itself must say whether it is whole.
     stands = stands and (bool(gases) or firing.monitored or firing.quantity.term.complete)
-    return Combustion(firing, gases, monitored_biogenic, stands, result, by_month)
+    return Combustion(firing, gases, monitored_biogenic, stands, result, by_month, heat.mmbtu)
 
 
 def combustion(

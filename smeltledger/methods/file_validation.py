@@ -11,6 +11,7 @@ from smeltledger.methods.exact import number_problem
 from smeltledger.methods.measures import HOURS
 from smeltledger.methods.periods import MONTHS, overlap
 from smeltledger.methods.process import process_of
+from smeltledger.methods.quality import validation as quality
 from smeltledger.methods.toxics.validation import file_problems as toxics_problems
 from smeltledger.methods.validation import Problem, Problems
 
@@ -118,6 +119,7 @@ class _File:
         yield from self._months("operating_hours", unit.operating_hours, HOURS)
         if unit.cems:
             yield from paths.at("cems", self._cems(unit.cems, unit.kind))
+        yield from quality.unit_problems(unit, self.file)
 
     def _carbon_result(self, result: yf.CarbonResult) -> Problems:
         yield from rules.check_carbon_result(result)
@@ -150,6 +152,7 @@ class _File:
         yield from paths.each("materials", file.materials, self.material, "id")
         yield from paths.each("units", file.units, self.unit, "id")
         yield from paths.each("instruments", file.instruments, rules.check_instrument, "id")
+        yield from quality.file_problems(file)
         if file.air_toxics:
             yield from paths.at("air_toxics", toxics_problems(file))
 

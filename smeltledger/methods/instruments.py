@@ -1,11 +1,12 @@
 """Instruments: when each was last calibrated and is next due, 98.3(i) and 98.187(c)."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from msgspec.structs import replace
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.periods import add_months
+from smeltledger.methods.quality.tolerances import tolerance
 from smeltledger.methods.result import InstrumentResult, Place
 from smeltledger.methods.worksheet import Worksheet
 
@@ -28,8 +29,10 @@ def _check(
     if last is None or due is None:
         message = f"Record the last calibration of {name}, and how often it is due."
         warn("calibration_due", message, "98.3(i)", "interval_months")
-    elif due < passed:
-        warn("calibration_due", f"{name} was due for calibration on {due}.", "98.3(i)")
+    elif due < passed - timedelta(int(tolerance(sheet.file.tolerances, "calibration_grace_days"))):
+        message = f"{name} was due for calibration on {due}."
+        place = Place(record="instrument_event", name=name)
+        sheet.finding("warning", "calibration_due", message, "98.3(i)", place, due=due)
     failures = [event.date for event in instrument.events if event.kind == "failed_calibration"]
     failures += filter(None, [instrument.unresolved_failure])
     if failures and (last is None or max(failures) > last):

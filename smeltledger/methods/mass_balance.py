@@ -37,7 +37,7 @@ def facility_process_co2(sheet: Worksheet, figure_id: str, furnaces: Sequence[Te
 
 
 @dataclass(frozen=True)
-class _Feed:
+class Feed:
     """One material in one furnace."""
 
     charge: yf.Charge
@@ -64,11 +64,12 @@ class MassBalance:
     contents_used: list[CarbonContent]
     co2_by_month: dict[int, Fraction]
     months_lacking: set[int]
+    feeds: list[Feed]
 
 
 def _feed(
     sheet: Worksheet, unit: yf.Unit, charge: yf.Charge, content: CarbonContent, span: range
-) -> _Feed:
+) -> Feed:
     if any(result.unit_id == unit.id for result in content.material.carbon_results):
         content = carbon_content(sheet, content.material, unit.id)
     scope = ref("unit", unit.id, "material", charge.material)
@@ -104,10 +105,10 @@ def _feed(
             arithmetic=f"{mass.term} × {percent}/100",
             inputs=[mass.term, percent],
         )
-    return _Feed(charge, content, scope, mass, carbon)
+    return Feed(charge, content, scope, mass, carbon)
 
 
-def _counted_carbon(feed: _Feed) -> Term:
+def _counted_carbon(feed: Feed) -> Term:
     """The feed's term in the equation."""
     if feed.carbon:
         return feed.carbon
@@ -118,7 +119,7 @@ def _counted_carbon(feed: _Feed) -> Term:
     return lacking(f"Carbon in {name}", "short tons", place, "No carbon content: not counted")
 
 
-def _excluded_carbon(sheet: Worksheet, feed: _Feed, months_entered: int) -> Term | None:
+def _excluded_carbon(sheet: Worksheet, feed: Feed, months_entered: int) -> Term | None:
     """The larger of what the entries show and the user's own estimate."""
     candidates = [feed.carbon] if feed.carbon else []
     estimate = feed.charge.excluded_carbon_short_tons
@@ -141,7 +142,7 @@ def _excluded_carbon(sheet: Worksheet, feed: _Feed, months_entered: int) -> Term
     return max(candidates, key=lambda term: term.value, default=None)
 
 
-def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_Feed]:
+def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[Feed]) -> list[Feed]:
     """Each excluded material's share of all the carbon into its furnace."""
     # The months on the mass balance that have been entered or should have been.
     months_entered = len(
@@ -171,9 +172,7 @@ def _with_shares(sheet: Worksheet, unit: yf.Unit, feeds: list[_Feed]) -> list[_F
     return shared
 
 
-def _exclusion_holds(
-    sheet: Worksheet, unit: yf.Unit, feed: _Feed, counted_carbon: Fraction
-) -> bool:
+def _exclusion_holds(sheet: Worksheet, unit: yf.Unit, feed: Feed, counted_carbon: Fraction) -> bool:
     name, limit = feed.charge.material, sheet.parameter("exclusion_limit_percent")
     place = Place(record="charge", unit_id=unit.id, name=name, field="excluded_reason")
     if feed.share is None:
@@ -199,7 +198,7 @@ def _exclusion_holds(
     return False
 
 
-def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[_Feed]) -> None:
+def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[Feed]) -> None:
     if not counted:
         message = f"{unit.id} uses the mass balance but counts no material. Add what it is fed."
         place = Place(record="charge", unit_id=unit.id)
@@ -215,7 +214,7 @@ def _report_gaps(sheet: Worksheet, unit: yf.Unit, counted: list[_Feed]) -> None:
             sheet.finding("error", "missing_mass", message, citation, feed.mass.first_gap)
 
 
-def _charge_result(feed: _Feed) -> ChargeResult:
+def _charge_result(feed: Feed) -> ChargeResult:
     return ChargeResult(
         ref=feed.ref,
         material=feed.charge.material,
@@ -282,4 +281,5 @@ def mass_balance(
         contents_used=[feed.content for feed in counted if not feed.idle],
         co2_by_month=co2_by_month,
         months_lacking=months_lacking if counted else set(MONTHS),
+        feeds=feeds,
     )

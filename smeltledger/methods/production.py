@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.measures import HOURS
-from smeltledger.methods.monthly import annual_sum
+from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import name_months
 from smeltledger.methods.result import Place, ProductResult
 from smeltledger.methods.worksheet import Term, Worksheet, ref
 
-Output = tuple[ProductResult, Term]
+Output = tuple[ProductResult, Annual]
 
 
 def unit_production(sheet: Worksheet, unit: yf.Unit) -> list[Output]:
@@ -37,7 +37,7 @@ def unit_production(sheet: Worksheet, unit: yf.Unit) -> list[Output]:
             message = f"{unit.id} has no output of {line.product} for {name_months(annual.gaps)}."
             sheet.finding("warning", "missing_production", message, citation, annual.first_gap)
         result = ProductResult(ref=scope, product=line.product, short_tons=annual.term.text)
-        outputs.append((result, annual.term))
+        outputs.append((result, annual))
     return outputs
 
 
@@ -52,7 +52,7 @@ def facility_production(sheet: Worksheet, outputs: Iterable[Output]) -> list[Pro
         term = sheet.sum(
             f"{scope}:short_tons",
             f"Annual production of {product}",
-            [term for _, term in same],
+            [annual.term for _, annual in same],
             "short tons",
             citation=sheet.clauses["production"],
             formula="Sum over the furnaces",

@@ -6,6 +6,14 @@ A part with a `ref` has a working for each of its numbers: the figure whose id i
 from datetime import date
 from typing import Literal
 
+from smeltledger.methods.quality.result import (
+    CrossChecks,
+    DataCheck,
+    Forecast,
+    StockBalance,
+    YearChange,
+)
+from smeltledger.methods.quality.yearfile import YearSummary
 from smeltledger.methods.toxics.result import Inventory
 from smeltledger.methods.working import (
     Figure as Figure,
@@ -247,6 +255,13 @@ class Result(Part, kw_only=True):
     findings: list[Finding]
     rule_values: list[RuleValue]
     figures: list[Figure]
+    cross_checks: CrossChecks | None = None
+    data_checks: list[DataCheck] = []
+    stocks: list[StockBalance] = []
+    change: YearChange | None = None
+    forecast: Forecast | None = None
+    year_summary: YearSummary | None = None
+    """What the facility's other years take into their `other_years`."""
     air_toxics: Inventory | None = None
 
     @property

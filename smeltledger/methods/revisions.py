@@ -94,6 +94,10 @@ _LISTINGS = {
     "samples": _Listing((), lambda item: f"Sample for {month_name(item['first_month'])}"),
     "carbon_results": _dated("Carbon result"),
     "events": _dated("Work of"),
+    "co2_tests": _dated("CO₂ stack test of"),
+    "stocks": _Listing(
+        (), lambda item: f"Stock of {item.get('material') or _fuel(item | {'first_month': 1})}"
+    ),
     "explanations": _Listing((), lambda item: "Explanation of a warning"),
 }
 _NAMES = ("id", "material", "product", "sorbent", "name")
@@ -198,8 +202,10 @@ class _Comparison:
     def __init__(self, old: YearFile, new: YearFile) -> None:
         self.steps: list[list[InputChange]] = []
         after = _document(new)
-        # The day of export is no input of the user's.
-        before = _document(msgspec.structs.replace(old, as_of=new.as_of))
+        # Neither the day of export nor what the checks see of other years is the user's input.
+        before = _document(
+            msgspec.structs.replace(old, as_of=new.as_of, other_years=new.other_years)
+        )
         self.build = self._record(before, after, ())
 
     def _step(self, old: Any, new: Any, changes: list[InputChange]) -> Build:

@@ -1,5 +1,6 @@
 """What every result is made of: figures with their working, and findings."""
 
+from datetime import date
 from typing import Literal
 
 import msgspec
@@ -40,6 +41,9 @@ class Place(Part, kw_only=True):
             "instrument",
             "instrument_event",
             "plan",
+            "stock",
+            "smelting",
+            "co2_test",
         ]
         | ToxicsRecord
     )
@@ -62,6 +66,9 @@ class Finding(Part, kw_only=True):
     place: Place | None = None
     explanation: str = ""
     """The facility's own, of a warning."""
+    detail: str = ""
+    """What it was compared with. That moves as months are added, so no explanation rests on it."""
+    due: date | None = None
 
     @property
     def is_open_warning(self) -> bool:

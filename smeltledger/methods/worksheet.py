@@ -1,7 +1,9 @@
 """The sheet on which one calculation writes its working, its findings and the rule values used."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from urllib.parse import quote
@@ -91,11 +93,33 @@ class Worksheet:
         self.rule_values: dict[str, RuleValue] = {}
 
     def finding(
-        self, severity: Severity, code: str, message: str, citation: str, place: Place | None = None
+        self,
+        severity: Severity,
+        code: str,
+        message: str,
+        citation: str,
+        place: Place | None = None,
+        *,
+        detail: str = "",
+        due: date | None = None,
     ) -> None:
         self.findings.append(
-            Finding(code=code, severity=severity, message=message, citation=citation, place=place)
+            Finding(
+                code=code,
+                severity=severity,
+                message=message,
+                citation=citation,
+                place=place,
+                detail=detail,
+                due=due,
+            )
         )
+
+    def aside(self) -> "Worksheet":
+        """A sheet whose working joins this one's, and whose findings and rule values do not."""
+        sheet = copy(self)
+        sheet.findings, sheet.missing_data, sheet.rule_values = [], [], {}
+        return sheet
 
     def parameter(self, key: str) -> Factor:
         return tables.parameter(key, self.rules_year)

@@ -24,6 +24,8 @@ from smeltledger.methods.parts import (
     Text as Text,
     YearNumber as YearNumber,
 )
+from smeltledger.methods.quality.references import SubstanceKey
+from smeltledger.methods.quality.yearfile import Co2Test, Smelting, Stock, Tolerances, YearSummary
 from smeltledger.methods.toxics.yearfile import AirToxics
 
 FORMAT: Literal["smeltledger-year/1"] = "smeltledger-year/1"
@@ -62,6 +64,7 @@ class Material(Part, kw_only=True):
     category: terms.Category
     carbon_method: terms.CarbonSource
     eaf_dust: bool | None = None
+    substance: SubstanceKey | None = None
     carbon_results: list[CarbonResult] = []
 
 
@@ -236,6 +239,8 @@ class Unit(Part, kw_only=True):
     production: list[Production] = []
     operating_hours: list[Month] = []
     cems: Cems | None = None
+    smelting: Smelting | None = None
+    co2_tests: list[Co2Test] = []
 
     @property
     def is_furnace(self) -> bool:
@@ -366,6 +371,9 @@ class YearFile(Part, kw_only=True):
     monitoring_plan: MonitoringPlan | None = None
     explanations: list[Explanation] = []
     archived: list[Archived] = []
+    tolerances: Tolerances | None = None
+    stocks: list[Stock] = []
+    other_years: list[YearSummary] = []
     air_toxics: AirToxics | None = None
 
     def stack_of(self, unit: Unit) -> Unit | None:

@@ -24,7 +24,10 @@ YEAR_FILE, RESULT = "year.json", "result.json"
 MAX_BYTES = 100 * 2**20
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
-_OWN_TO_A_VERSION = {"calculator_version", "tables_version", "findings", "rule_values", "inputs"}
+_OWN_TO_A_VERSION = {
+    *("calculator_version", "tables_version", "findings", "rule_values", "inputs"),
+    *("data_checks", "forecast", "year_summary"),
+}
 """A later calculator may word, order or add to these, and still agree on every figure."""
 
 

@@ -124,7 +124,7 @@ class YearFileForm(Form):
 
 
 class InviteForm(Form):
-    email = forms.EmailField(help_text="To tell invitations apart. No mail is sent.")
+    email = forms.EmailField(help_text="The invitation is not mailed. Reminders will go here.")
     role = forms.ChoiceField(choices=Role.choices, initial=Role.EDITOR)
 
 

@@ -22,7 +22,8 @@ from smeltledger.facilities.models import (
 )
 from smeltledger.materials.models import BlendComponent, CarbonResult, FuelSample, Material
 from smeltledger.materials.series import FUEL_USE, SERIES, Series
-from smeltledger.methods.result import Place
+from smeltledger.methods.result import Finding, Place
+from smeltledger.quality.models import Co2Test, Smelting, Stock
 from smeltledger.reports.models import Job, Report
 
 _KEYS = {model: key for key, model in KINDS.items()}
@@ -42,6 +43,9 @@ _MODELS: dict[str, type[SetupRecord]] = {
     "instrument": Instrument,
     "instrument_event": InstrumentEvent,
     "plan": MonitoringPlan,
+    "stock": Stock,
+    "smelting": Smelting,
+    "co2_test": Co2Test,
 }
 
 
@@ -126,6 +130,18 @@ class Places:
             return year_url("hours", self.year, unit.pk, month=place.month)
         if place.record == "fuel_sample" and place.field:
             return year_url("samples", self.year)
+        return None
+
+    def estimates_url(self, finding: Finding) -> str | None:
+        """For a finding of a missing mass, the estimates for its first month."""
+        place = finding.place
+        if (
+            finding.code == "missing_mass"
+            and place
+            and place.month
+            and (line := self._owner(place))
+        ):
+            return year_url("estimates", self.year, line.pk, place.month)
         return None
 
     def url(self, place: Place, *, in_grid: bool = True) -> str:

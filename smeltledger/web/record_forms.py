@@ -14,11 +14,14 @@ from smeltledger.facilities.records import field_of
 from smeltledger.materials.models import BlendComponent, CarbonResult, Charge, FuelUse, Material
 from smeltledger.methods import tables, terms
 from smeltledger.methods.measures import HOURS, MEASURES, measures_of
+from smeltledger.methods.quality.references import ROUTES
 from smeltledger.methods.yearfile import NOTE_LENGTH
+from smeltledger.quality.models import Co2Test, Smelting
 from smeltledger.web.forms import Form, NoteField, NumberField, reason_field
 
 _COMMON_FUELS = ("natural_gas", "propane", "distillate_2", "coal_coke")
 _SHARED = ["combustion_group", "common_pipe"]
+_OF_FURNACES = (Charge, Product, Material, CarbonResult, Smelting, Co2Test)
 _RELEVANT: dict[Any, dict[str, dict[str, list[Any]]]] = {
     Unit: {
         "capacity_short_tons": {"kind": list(terms.FURNACE_KINDS)},
@@ -30,6 +33,7 @@ _RELEVANT: dict[Any, dict[str, dict[str, list[Any]]]] = {
     },
     Material: {"eaf_dust": {"category": ["zinc_feed"]}},
     CarbonResult: {"moisture_percent": {"basis": ["dry"]}},
+    Co2Test: {"moisture_percent": {"co2_basis": ["dry"]}},
     FuelUse: {
         "fuel_name": {"fuel": list(terms.OWN_FUELS)},
         "averaging": {"tier": ["2", "3"]},
@@ -99,7 +103,7 @@ class RecordForm(Form):
         rows = model.objects.filter(year=self.year)
         if model is Evidence:
             return rows
-        if model is Unit and self.model in (Charge, Product, Material, CarbonResult):
+        if model is Unit and self.model in _OF_FURNACES:
             rows = rows.filter(kind__in=terms.FURNACE_KINDS)
         elif model is Unit and self.model is Unit:
             rows = rows.filter(kind="common_stack")
@@ -116,6 +120,9 @@ class RecordForm(Form):
             return _fuel_options(self.year.year, own=self.model is FuelUse)
         if self.year and field.name == "category":
             return list(self.year.facility.process.categories.items())
+        if self.year and (self.model, field.name) == (Smelting, "route"):
+            metals = ("", self.year.facility.process.metal)
+            return [(key, route.label) for key, route in ROUTES.items() if route.metal in metals]
         if self.year and (self.model, field.name) == (Unit, "kind"):
             groups = {
                 "Furnaces and kilns": self.year.facility.process.kinds,

@@ -133,7 +133,10 @@ def test_a_lab_needs_three_samples(count, errors):
 def test_while_the_year_runs_a_sample_is_due_rather_than_lacking():
     coke = material("coke", "85", source="lab")
     result = result_of(plant(furnace(charge("coke", 1)), materials=[coke], as_of="2025-06-01"))
-    assert "Take 2 more by December 31" in finding(result, "samples_due")["message"]
+    assert (
+        "Two more coke samples are needed by December 31."
+        in finding(result, "samples_due")["message"]
+    )
     assert codes(result, "error") == []
 
 

@@ -16,6 +16,7 @@ from tests.everything import everything
 from tests.support import example, lead_example, pages, year_file
 
 LIVE_TABS = ["", "entry/", "carbon/", "samples/", "cems/", "emissions/", "working/", "general/"]
+CHECKS = ["checks/", "checks/second-opinions/", "checks/change/", "checks/stock/"]
 
 
 def load(actor, document):
@@ -76,7 +77,7 @@ def test_every_page_shows_the_same_total(browser_client, year, tab):
 def test_a_stale_figure_is_marked_or_withheld(browser_client, year):
     results.recompute(year.pk)
     MonthlyMass.objects.filter(month=8).update(quantity=5)
-    for tab in LIVE_TABS:
+    for tab in LIVE_TABS + CHECKS:
         assert "is-stale" in browser_client.get(pages(year) + tab).text, tab
     assert "57,904.7" not in browser_client.get("/").text
 
@@ -107,7 +108,7 @@ def test_the_working_leads_down_to_the_entry_and_who_typed_it(browser_client, ye
     assert "Estimated: Purchases less the change in stock" in page
 
 
-@pytest.mark.parametrize("tab", [*LIVE_TABS, "setup/", "monitoring/"])
+@pytest.mark.parametrize("tab", [*LIVE_TABS, "setup/", "monitoring/", *CHECKS])
 def test_a_pages_queries_do_not_grow_with_the_plant(browser_client, actor, tab):
     large = lead_example()
     large["units"] = [u | {"id": f"{u['id']}-{n}"} for n in range(5) for u in large["units"]]
@@ -116,7 +117,7 @@ def test_a_pages_queries_do_not_grow_with_the_plant(browser_client, actor, tab):
         with CaptureQueriesContext(connection) as queries:
             browser_client.get(pages(year) + tab)
         counts.append(len(queries))
-    assert counts[0] == counts[1] < 45
+    assert counts[0] == counts[1] < 50
 
 
 def test_a_refused_form_keeps_what_was_typed_and_stores_nothing(browser_client, year):

@@ -7,15 +7,21 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from smeltledger.emissions import charts
+from smeltledger.emissions import charts, comparison_charts
 from smeltledger.methods import exact, periods, tables, terms
 from smeltledger.methods.measures import MEASURES
-from smeltledger.methods.result import ChargeResult
+from smeltledger.methods.quality import agenda
+from smeltledger.methods.quality.result import DataCheck
+from smeltledger.methods.result import ChargeResult, Result
 
 register = template.Library()
 register.filter("monthly_chart", charts.monthly_chart)
 register.simple_tag(lambda: charts.HOUR_STATES, name="hour_states")
 register.filter("chart_series", charts.series_in)
+register.filter("opinions_chart", comparison_charts.opinions_chart)
+register.filter("change_chart", comparison_charts.change_chart)
+register.filter("signed", comparison_charts.signed)
+register.filter("time_left", agenda.time_left)
 register.filter("month_name", periods.month_name)
 
 _WORDS = {
@@ -64,18 +70,12 @@ def number(value: Any) -> str:
     return _NONE if value in (None, "") else exact.grouped(value)
 
 
-@register.filter
-def signed(value: str) -> str:
-    """A difference."""
-    size = exact.grouped(value.lstrip("-"))
-    return size if not size.strip("0.") else f"{'−' if value.startswith('-') else '+'}{size}"
-
-
-def _figure(context: template.Context, figure_id: str) -> SafeString:
+def _figure(context: template.Context, figure_id: str, sign: bool = False) -> SafeString:
     found = context["figures"].get(figure_id)
     if found is None:
         return _NONE
-    text = format_html("{}{}", exact.brief(found.value), "" if found.complete else _PARTIAL)
+    value = comparison_charts.signed(found.value) if sign else exact.brief(found.value)
+    text = format_html("{}{}", value, "" if found.complete else _PARTIAL)
     if url := context.get("working_url"):
         query = {"figure": found.id, "programme": context.get("chosen_programme")}
         link = f"{url}?{urlencode({name: value for name, value in query.items() if value})}"
@@ -84,15 +84,22 @@ def _figure(context: template.Context, figure_id: str) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def figure(context: template.Context, part: Any, field: str) -> SafeString:
+def figure(context: template.Context, part: Any, field: str, sign: bool = False) -> SafeString:
     """A result's number, marked if it lacks an input, and on a page linked to its working."""
-    return _figure(context, f"{part.ref}:{field}") if part else _NONE
+    return _figure(context, f"{part.ref}:{field}", sign) if part else _NONE
 
 
 @register.simple_tag(takes_context=True)
 def carbon_figure(context: template.Context, charge: ChargeResult) -> SafeString:
     """The carbon content of a charge's material."""
     return _figure(context, f"{charge.content_ref}:carbon_percent")
+
+
+@register.filter
+def outcome(check: DataCheck, result: Result) -> dict[str, int]:
+    """How many of a data check's warnings are open, and how many explained."""
+    states = [f.is_open_warning for f in result.findings if f.code in check.codes]
+    return {"open": states.count(True), "explained": states.count(False)}
 
 
 @register.filter

@@ -12,11 +12,16 @@ from smeltledger.facilities.models.base import code_field, long_text, question, 
 from smeltledger.facilities.models.units import document_field
 from smeltledger.methods import terms, validation, yearfile as yf
 from smeltledger.methods.measures import measures_of
+from smeltledger.methods.quality.references import SUBSTANCES
 from smeltledger.methods.validation import Problem
 
 
 def categories() -> Mapping[str, str]:
     return terms.CATEGORIES
+
+
+def substances() -> Mapping[str, str]:
+    return {key: substance.label for key, substance in SUBSTANCES.items()}
 
 
 class Material(SetupRecord):
@@ -35,8 +40,15 @@ class Material(SetupRecord):
         ),
     )
     eaf_dust = question("Is it EAF dust?", "The dust that Waelz kilns consume is reported.")
+    substance = models.CharField(
+        "What it is, for the checks",
+        max_length=20,
+        blank=True,
+        choices=substances,
+        help_text="It picks the defaults to compare with. Not set, they go by its name.",
+    )
 
-    editable = ("code", "description", "category", "carbon_method", "eaf_dust")
+    editable = ("code", "description", "category", "carbon_method", "eaf_dust", "substance")
     identity = ("code",)
 
     class Meta:

@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
+from datetime import date
 
 from smeltledger.methods import terms
 from smeltledger.methods.carbon import CarbonContent
 from smeltledger.methods.result import Place, Severity
 from smeltledger.methods.worksheet import Worksheet
+
+_COUNTS = {1: "One", 2: "Two", 3: "Three"}
 
 
 def check_samples(sheet: Worksheet, content: CarbonContent) -> None:
@@ -48,15 +51,17 @@ def _count(sheet: Worksheet, content: CarbonContent) -> None:
         return
     minimum = sheet.parameter("minimum_lab_samples")
     place = Place(record="carbon_result", name=content.material.id)
-    message = (
+    has = (
         f"{content.subject} has {minimum.value - short} of the {minimum.value} lab samples needed "
         f"in {sheet.year}."
     )
     if sheet.months_ended < 12:
-        message += f" Take {short} more by December 31."
-        sheet.finding("warning", "samples_due", message, sheet.clauses["lab"], place)
+        count, noun = _COUNTS.get(short, short), "sample is" if short == 1 else "samples are"
+        message = f"{count} more {content.subject} {noun} needed by December 31."
+        citation, due = sheet.clauses["lab"], date(sheet.year, 12, 31)
+        sheet.finding("warning", "samples_due", message, citation, place, detail=has, due=due)
     else:
-        message += " Add the missing results, or declare supplier information as its method."
+        message = f"{has} Add the missing results, or declare supplier information as its method."
         sheet.finding("error", "too_few_samples", message, sheet.clauses["lab"], place)
 
 

@@ -28,6 +28,7 @@ _YEAR_TABS = {
     "samples": "Fuel samples",
     "cems": "CEMS",
     "emissions": "Emissions",
+    "checks": "Checks",
     "toxics": "Air toxics",
     "general": "General",
     "monitoring": "Monitoring",
@@ -38,6 +39,7 @@ _YEAR_TABS = {
 _FACILITY_TABS = [
     ("years", "Reporting years", "facility"),
     ("members", "Members", "members"),
+    ("reminders", "Reminders", "reminders"),
     ("details", "Details", "facility-edit"),
     ("audit", "Audit trail", "facility-audit"),
 ]

@@ -10,11 +10,12 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from smeltledger.emissions import estimating
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities import monthly
 from smeltledger.facilities.models import ReportingYear
-from smeltledger.materials.series import SERIES
+from smeltledger.materials.series import MASSES, SERIES
 from smeltledger.methods.measures import convertible_to
 from smeltledger.methods.periods import MONTHS, month_name, months_ended
 from smeltledger.reports import audit
@@ -149,8 +150,15 @@ class Cell(Page):
                     return self.go(back)
                 return JsonResponse(_rows_of(self.year, [cell_id]), headers={"HX-Reswap": "none"})
         changes = audit.of_cell(self.year, kind.entry_model, line.pk, month)
+        # A refused form replaces only itself, so the offers below it stay as they are.
+        dialog = "year/_cell.html" if form.is_bound else "quality/_cell.html"
+        missing = kind is MASSES and entry is None and not (self.is_htmx and form.is_bound)
+        offers = estimating.offers(line, month) if missing else []
         return self.show(
-            "year/_cell.html" if self.is_htmx else "year/cell.html",
+            dialog if self.is_htmx else "year/cell.html",
+            offers=offers if month <= months_ended(self.year.year, timezone.localdate()) else [],
+            line=line,
+            month=month,
             form=form,
             noun=kind.entry_model._meta.verbose_name,
             title=f"{line}, {month_name(month)} {self.year}",

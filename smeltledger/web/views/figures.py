@@ -24,6 +24,7 @@ from smeltledger.facilities.models import (
 from smeltledger.facilities.records import field_of
 from smeltledger.materials.models import CarbonResult, FuelSample, FuelUse
 from smeltledger.methods.periods import MONTHS
+from smeltledger.methods.quality import agenda
 from smeltledger.methods.result import FuelResult
 from smeltledger.reports import audit, downloads, sign_off
 from smeltledger.web.links import Places
@@ -40,7 +41,10 @@ class Overview(LivePage):
         places = Places(year := Records(self.year.pk))
         findings = latest.result.findings if latest.result else []
         linked = [(f, places.url(f.place) if f.place else None) for f in findings]
+        tasks = agenda.coming_up(latest.result, timezone.localdate()) if latest.result else []
         return {
+            "coming_up": [(task, task.place and places.url(task.place)) for task in tasks],
+            "estimates": [(f, url) for f in findings if (url := places.estimates_url(f))],
             "to_do": [(f, url) for f, url in linked if f.severity == "error" or f.is_open_warning]
             + toxics.to_do(self.year),
             "explained": [pair for pair in linked if pair[0].explanation],

@@ -45,9 +45,16 @@ _TABS = {
         "cems": ["cems-quarters", "cems-settings", "tier4-answers"],
         "general": ["particulars", "parent-companies", "earlier-totals", "programmes"],
         "monitoring": ["instruments", "instrument-events", "monitoring-plans"],
+        "checks": ["tolerances", "stocks", "smelting-routes", "co2-tests"],
     }.items()
     for kind in kinds
 }
+_PAGES = {
+    KINDS["stocks"]: "checks-stock",
+    KINDS["smelting-routes"]: "checks-opinions",
+    KINDS["co2-tests"]: "checks-opinions",
+}
+"""Where a kind of record is listed, if that is not its tab's first page."""
 
 
 class Editor(Page):
@@ -215,7 +222,7 @@ class EditRecord(Editor):
             return created
 
     def back(self, record: Any) -> str:
-        return links.year_url(self.tab, self.year)
+        return links.year_url(_PAGES.get(self.model, self.tab), self.year)
 
 
 class ChangeTier(Page):

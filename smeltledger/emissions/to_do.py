@@ -1,0 +1,38 @@
+"""What a year needs next: its open findings, and what falls due."""
+
+from datetime import date
+from typing import NamedTuple
+
+from smeltledger.emissions.results import Latest
+from smeltledger.facilities.models import Particulars, ReportingYear
+from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.quality import agenda
+from smeltledger.methods.quality.agenda import Task
+from smeltledger.methods.result import Finding
+from smeltledger.toxics import results as toxics
+
+
+class ToDo(NamedTuple):
+    findings: list[Finding]
+    air_toxics: list[Finding]
+    tasks: list[Task]
+    """What is no finding, but has a day."""
+
+
+def _filed(year: ReportingYear) -> set[str]:
+    """The programmes whose report is on record as filed."""
+    filed = set(year.filings.values_list("report__programme", flat=True))
+    typed = Particulars.objects.filter(year=year, archived=False).exclude(submitted_on=None)
+    return filed | ({FEDERAL} if typed.exists() else set())
+
+
+def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
+    """A year that is signed or filed owes nothing more of its records."""
+    filed, result = _filed(year), latest.result
+    findings, tasks = [], []
+    if result and not (year.locked or FEDERAL in filed):
+        findings = [f for f in result.findings if f.severity == "error" or f.is_open_warning]
+        tasks = agenda.coming_up(result, today)
+    for key, each in latest.by_programme().items():
+        tasks += [] if key in filed else agenda.report_due(each, today)
+    return ToDo(findings, toxics.open_findings(year), sorted(tasks, key=lambda task: task.due))

@@ -1,0 +1,168 @@
+"""Why the total differs from last year's, in parts that add up exactly.
+
+One thing changes at a time, in this order: production, material use per ton, carbon content.
+"""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from smeltledger.methods import tables
+from smeltledger.methods.combustion import Combustion
+from smeltledger.methods.exact import round_half_up, total
+from smeltledger.methods.mass_balance import process_co2_t
+from smeltledger.methods.programmes import FEDERAL
+from smeltledger.methods.quality.pieces import Piece, added, given
+from smeltledger.methods.quality.plant import Plant, Source, counted_feeds, other_year
+from smeltledger.methods.quality.references import QA_QC
+from smeltledger.methods.quality.result import ChangePart, YearChange
+from smeltledger.methods.quality.yearfile import UnitSummary, YearSummary
+from smeltledger.methods.worksheet import Term, ref, written
+
+_PARTS = {
+    "production": ("Production", "Each furnace's output, at last year's process CO₂ per ton."),
+    "use": ("Material use per ton", "Tons charged per ton of output, at last year's carbon."),
+    "carbon": ("Carbon content", "Of this year's materials, and of fuels under Tier 3."),
+    "fuel": ("Fuel", "The fuel and sorbent used, whatever the cause, at last year's factors."),
+    "factors": ("Changed factors", "The rule's default heat values, emission factors and GWPs."),
+    "other": (
+        "Other process CO₂",
+        "What cannot be split: CO₂ per ton under a CEMS, a furnace that is in only one of the "
+        "two years, or one whose production is incomplete.",
+    ),
+    "rounding": ("Rounding", "The filed figures, and these parts, are rounded to 0.1 t."),
+}
+_ALWAYS = ("production", "use", "carbon", "fuel", "factors")
+_K = "44/12 × 2000/2205"
+
+
+def _n(value: Fraction) -> str:
+    return f"({written(value)})" if value < 0 else written(value)
+
+
+def _default_co2e(fuel: Combustion, year: int, this_year: int) -> Fraction:
+    """What the fuel's heat gives under `year`'s tables, as far as it rests on them."""
+    firing = fuel.firing
+    now, then = (tables.fuels(each).get(firing.use.fuel) for each in (this_year, year))
+    if not (now and then and fuel.heat):
+        return Fraction(0)
+    heat = fuel.heat.value
+    measured = any(each.name == "hhv" for each in fuel.result.measured)
+    if firing.dimension not in ("energy", "steam") and not measured:
+        heat *= Fraction(then.hhv.value) / Fraction(now.hhv.value)
+    kg = Fraction(then.co2.value) if firing.tier < 3 and firing.biomass == "no" else Fraction(0)
+    for gas in ("ch4", "n2o"):
+        if factor := getattr(then, gas):
+            kg += Fraction(factor.value) * Fraction(tables.gwp(gas, year).value)
+    return heat * kg / 1000
+
+
+class _Split:
+    def __init__(self, plant: Plant, before: YearSummary) -> None:
+        self.plant, self.before = plant, before
+        self.pieces: dict[str, list[Piece]] = defaultdict(list)
+
+    def _add(self, part: str, label: str, value: Fraction, arithmetic: str) -> None:
+        if round_half_up(value, 4):
+            self.pieces[part].append(
+                Piece(value, _n(value), [given(label, value, "t", arithmetic)])
+            )
+
+    def _materials(self, source: Source, old: UnitSummary, growth: Fraction) -> None:
+        was = {x.name.lower(): x for x in old.lines if x.record == "charge"}
+        now = {feed.charge.material.lower(): feed for feed in counted_feeds(source.owner)}
+        for key in sorted(was | now):
+            line, feed = was.get(key), now.get(key)
+            name = f"{feed.charge.material if feed else was[key].name} in {source.id}"
+            m0 = Fraction(line.quantity) if line else Fraction(0)
+            m1 = feed.mass.term.value if feed else Fraction(0)
+            c1 = feed.content.percent.value if feed and feed.content.percent else Fraction(0)
+            c0 = Fraction(line.carbon_percent) if line and line.carbon_percent is not None else c1
+            text = f"{_K} × ({_n(m1)} − {_n(m0)} × {_n(growth)}) short tons × {_n(c0)}/100"
+            self._add("use", name, process_co2_t((m1 - m0 * growth) * c0 / 100), text)
+            text = f"{_K} × {_n(m1)} short tons × ({_n(c1)} − {_n(c0)})/100"
+            self._add("carbon", name, process_co2_t(m1 * (c1 - c0) / 100), text)
+
+    def _source(self, source: Source) -> None:
+        old = self.before.unit(source.id)
+        e0, e1 = Fraction((old and old.process_co2_t) or 0), source.co2.value
+        p1 = self.plant.whole_year(source.production)
+        p0 = old.production_short_tons if old and old.process_co2_t is not None else None
+        if p0 == 0 and p1 and not e0:
+            self._add("production", source.id, e1, "Idle last year")
+        elif not (old and p0) or p1 is None:
+            self._add("other", source.id, e1 - e0, f"{_n(e1)} − {_n(e0)}")
+        else:
+            growth = p1 / Fraction(p0)
+            text = f"{_n(e0)} t × ({_n(p1)} ÷ {_n(Fraction(p0))} short tons − 1)"
+            self._add("production", source.id, e0 * (growth - 1), text)
+            if source.measured or old.by_cems:
+                text = f"{_n(e1)} − {_n(e0)} × {_n(growth)}"
+                self._add("other", source.id, e1 - e0 * growth, text)
+            else:
+                self._materials(source, old, growth)
+
+    def _fuel(self, fuel: Combustion) -> Fraction:
+        """Returns what it puts down to factors and to carbon content."""
+        firing, year = fuel.firing, self.plant.file.year
+        now, then = (_default_co2e(fuel, each, year) for each in (year, year - 1))
+        text = f"{_n(now)} under the tables of {year} − {_n(then)} under those of {year - 1}"
+        self._add("factors", firing.subject, now - then, text)
+        unit = self.before.unit(firing.unit.id)
+        old, co2 = unit and unit.line("fuel", firing.use.key), fuel.gases.get("co2_t")
+        richer = Fraction(0)
+        if firing.tier == 3 and co2 and old and old.co2_t and old.quantity:
+            q0, q1, e0 = Fraction(old.quantity), firing.quantity.term.value, Fraction(old.co2_t)
+            richer = co2.value - e0 * q1 / q0 if old.unit == firing.measure else richer
+            self._add("carbon", firing.subject, richer, f"{co2} − {_n(e0)} × {_n(q1)} ÷ {_n(q0)}")
+        return now - then + richer
+
+    def split(self, before: Fraction, after: Fraction) -> dict[str, list[Piece]]:
+        plant = self.plant
+        for source in plant.sources:
+            self._source(source)
+        kept = {source.id.lower() for source in plant.sources}
+        for old in self.before.units:
+            if old.process_co2_t and old.id.lower() not in kept:
+                self._add("other", old.id, -Fraction(old.process_co2_t), "Only in last year")
+        f0 = before - total(unit.process_co2_t or 0 for unit in self.before.units)
+        f1 = after - total(source.co2.value for source in plant.sources)
+        told = total(self._fuel(fuel) for unit in plant.units for fuel in unit.fuels)
+        text = f"{_n(f1)} this year − {_n(f0)} last year − {_n(told)} of factors and carbon content"
+        self._add("fuel", "All but process CO₂", f1 - f0 - told, text)
+        return self.pieces
+
+
+def year_change(plant: Plant, co2e: Term, programme: str) -> YearChange | None:
+    """Only of two complete years, as part of a year would pass for a fall in everything."""
+    sheet, last = plant.sheet, other_year(plant.file, plant.file.year - 1)
+    if programme != FEDERAL or not co2e.complete or last is None or last.co2e_t is None:
+        return None
+    filed = round_half_up(Fraction(last.co2e_t), 1)
+    before = given(f"CO₂e of the facility in {last.year}", filed, "t CO₂e")
+    pieces = _Split(plant, last).split(before.value, co2e.value)
+
+    def figure(scope: str, label: str, parts: list[Piece], formula: str, field: str) -> Term:
+        figure_id = f"{scope}:{field}"
+        return added(sheet, figure_id, label, parts, citation=QA_QC, formula=formula, unit="t CO₂e")
+
+    change = Piece(co2e.value - before.value, f"{co2e} − {before}", [co2e, before])
+    label = f"Change from {last.year}"
+    difference = figure("change", label, [change], "This year − last year", "difference_t")
+    parts: list[ChangePart] = []
+    terms: list[Term] = []
+    for key, (name, note) in _PARTS.items():
+        if key == "rounding" and (rest := difference.value - total(t.value for t in terms)):
+            others = " + ".join(str(term) for term in terms)
+            pieces[key] = [Piece(rest, f"{difference} − ({others})", [difference, *terms])]
+        if key in _ALWAYS or pieces[key]:
+            scope = ref("change", key)
+            terms.append(figure(scope, f"{label}: {name}", pieces[key], note, "co2e_t"))
+            parts.append(ChangePart(ref=scope, id=key, name=name, co2e_t=terms[-1].text, note=note))
+    return YearChange(
+        ref="change",
+        year=last.year,
+        before_t=before.text,
+        after_t=co2e.text,
+        difference_t=difference.text,
+        parts=parts,
+    )

@@ -1,0 +1,152 @@
+"""Best estimates for a missing mass, 98.185(b) and 98.335(b). They are only ever offered."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.exact import brief, round_half_up, total
+from smeltledger.methods.measures import MEASURES, convert
+from smeltledger.methods.periods import join_words, month_name, months_ended, name_months
+from smeltledger.methods.quality.plant import earlier_years
+from smeltledger.methods.quality.stock import by_stock, uses
+
+MethodKey = Literal["stock", "production", "earlier_years"]
+METHODS: dict[MethodKey, str] = {
+    "stock": "From purchases and stock",
+    "production": "From the ratio to production",
+    "earlier_years": "From earlier years",
+}
+_FEWEST_MONTHS = 2
+
+
+class Offer(NamedTuple):
+    method: str
+    name: str
+    unit: str
+    quantity: Decimal | None = None
+    arithmetic: str = ""
+    substitute_method: str = ""
+    """What the report says of it."""
+    needs: str = ""
+    """Why there is no quantity."""
+
+
+class _Lacking(Exception):
+    pass
+
+
+class _Estimate(NamedTuple):
+    quantity: Fraction
+    measure: str
+    arithmetic: str
+    method: str
+
+
+def _short_tons(line: yf.Charge | yf.Production) -> dict[int, Fraction]:
+    return {e.month: convert(e.quantity, e.unit or line.unit, "short_ton") for e in line.months}
+
+
+class _Gap:
+    def __init__(self, file: yf.YearFile, unit: yf.Unit, charge: yf.Charge, month: int) -> None:
+        self.file, self.unit, self.charge, self.month = file, unit, charge, month
+        lines = [_short_tons(each) for each in unit.production]
+        entered = set.intersection(*map(set, lines)) if lines else set()
+        self.made = {month: total(line[month] for line in lines) for month in entered}
+
+    def stock(self) -> _Estimate:
+        own = (each for each in self.file.stocks if each.material == self.charge.material)
+        stock = next((each for each in own if self.month in each.span), None)
+        if stock is None:
+            raise _Lacking(f"It needs a stock record that covers {month_name(self.month)}.")
+        cell = (self.unit.id, self.month)
+        others = [use for use in uses(self.file, stock) if use[:2] != cell]
+        gaps = [use for use in others if use.quantity is None]
+        months = sorted([self.month, *(use.month for use in gaps)])
+        drawn, known = by_stock(stock), total(use.quantity or 0 for use in others)
+        if self.file.particulars and stock.first_month < self.file.particulars.first_month:
+            raise _Lacking("The stock record begins before the months that are reported.")
+        if elsewhere := sorted({use.unit_id for use in gaps} - {self.unit.id}):
+            raise _Lacking(f"It needs the masses of {join_words(elsewhere)} in the same months.")
+        if drawn.value < known:
+            raise _Lacking("The masses that are entered already exceed what left the stock.")
+        rest = drawn.value - known
+        text = f"{drawn.arithmetic} by stock − {brief(known)} entered"
+        method = (
+            f"Purchases less the change in stock over {name_months(stock.span)}, less the masses "
+            "entered for that time"
+        )
+        if gaps:
+            if not (
+                set(months) <= set(self.made)
+                and (made := total(map(self.made.__getitem__, months)))
+            ):
+                raise _Lacking(f"To share it out, it needs the output of {name_months(months)}.")
+            rest *= self.made[self.month] / made
+            text = f"({text}) × {brief(self.made[self.month])} ÷ {brief(made)} of output"
+            method += f", shared over {name_months(months)} by production"
+        return _Estimate(rest, stock.measured_in, text, method)
+
+    def _at_ratio(self, mass: Fraction, made: Fraction, period: str) -> _Estimate:
+        output = self.made[self.month]
+        text = f"{brief(output)} of output × {brief(mass)} charged ÷ {brief(made)} of output"
+        method = f"The month's production × the ratio of this material to production in {period}"
+        return _Estimate(output * mass / made, "short_ton", text, method)
+
+    def production(self) -> _Estimate:
+        if self.month not in self.made:
+            raise _Lacking(f"It needs the output of {self.unit.id} in {month_name(self.month)}.")
+        masses, ended = _short_tons(self.charge), months_ended(self.file.year, self.file.as_of)
+        # An estimate is not built on other estimates.
+        measured = [e.month for e in self.charge.months if not e.substitute_method]
+        months = [m for m in measured if m != self.month and m <= ended and self.made.get(m)]
+        if len(months) < _FEWEST_MONTHS:
+            raise _Lacking("It needs two other months with a measured mass and some output.")
+        mass, made = (total(each[month] for month in months) for each in (masses, self.made))
+        return self._at_ratio(mass, made, name_months(months))
+
+    def earlier_years(self) -> _Estimate:
+        past = [
+            (year, unit.production_short_tons, line.quantity)
+            for year in reversed(earlier_years(self.file))
+            if (unit := year.unit(self.unit.id))
+            and (line := unit.line("charge", self.charge.material))
+        ]
+        if not past:
+            raise _Lacking("It needs a whole earlier year of this material in this furnace.")
+        if self.month in self.made and (both := [each for each in past if each[1]]):
+            mass, made = total(each[2] for each in both), total(each[1] or 0 for each in both)
+            return self._at_ratio(mass, made, join_words([str(each[0].year) for each in both]))
+        if self.made.get(self.month) == 0:
+            raise _Lacking(f"{self.unit.id} made nothing in this month, so a mean would not fit.")
+        mass, months = total(each[2] for each in past), sum(13 - y.first_month for y, *_ in past)
+        years = join_words([str(year.year) for year, *_ in past])
+        method = f"The mean month of {years}, with no allowance for a change in production"
+        return _Estimate(mass / months, "short_ton", f"{brief(mass)} ÷ {months} months", method)
+
+    def offer(self, key: MethodKey) -> Offer:
+        blank = Offer(key, METHODS[key], self.charge.unit)
+        if self.month > months_ended(self.file.year, self.file.as_of):
+            return blank._replace(needs=f"{month_name(self.month)} has not ended.")
+        try:
+            estimate: _Estimate = getattr(self, key)()
+        except _Lacking as lacking:
+            return blank._replace(needs=str(lacking))
+        exact = convert(estimate.quantity, estimate.measure, self.charge.unit)
+        result = f"{brief(estimate.quantity)} {MEASURES[estimate.measure].label}"
+        return blank._replace(
+            quantity=round_half_up(exact, 1 if exact >= 100 else 3),
+            arithmetic=f"{estimate.arithmetic} = {result}",
+            substitute_method=estimate.method,
+        )
+
+
+def offers(file: yf.YearFile, unit_id: str, material: str, month: int) -> list[Offer]:
+    """One for each method, in the line's unit of measure. None for a line that the file lacks."""
+    return [
+        _Gap(file, unit, charge, month).offer(key)
+        for unit in file.units
+        for charge in unit.charges
+        if (unit.id, charge.material) == (unit_id, material)
+        for key in METHODS
+    ]

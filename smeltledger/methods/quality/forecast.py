@@ -1,0 +1,137 @@
+"""The year's total, if each line goes on at its mean of the months that have ended."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from smeltledger.methods.exact import plain, round_half_up, total
+from smeltledger.methods.mass_balance import process_co2_t
+from smeltledger.methods.periods import MONTHS, overlap
+from smeltledger.methods.programmes import FEDERAL, programmes
+from smeltledger.methods.quality.pieces import Piece, added, given
+from smeltledger.methods.quality.plant import Plant, counted_feeds
+from smeltledger.methods.quality.result import Forecast, Outlook
+from smeltledger.methods.units import UnitYear
+from smeltledger.methods.worksheet import Term, Worksheet
+
+
+class _Stream(NamedTuple):
+    name: str
+    span: range
+    co2e_t: Mapping[int, Fraction]
+    """The months that are entered in full. Empty where its emissions cannot be calculated."""
+
+
+def _streams(sheet: Worksheet, year: UnitYear) -> Iterator[_Stream]:
+    code, before = year.unit.id, overlap(range(1, year.monitored.start), sheet.covered)
+    if not year.whole or year.uncovered or (year.balance and not counted_feeds(year)):
+        yield _Stream(f"what the set-up of {code} lacks", sheet.covered, {})
+    for feed in counted_feeds(year):
+        percent = feed.content.percent
+        each = process_co2_t(percent.value / 100 if percent else Fraction(0))
+        months = {m: mass * each for m, mass in feed.mass.by_month.items() if percent or feed.idle}
+        yield _Stream(f"{feed.charge.material} in {code}", before, months)
+    for fuel in year.fuels:
+        yield _Stream(
+            fuel.firing.subject, fuel.firing.span, fuel.co2e_by_month if fuel.counted else {}
+        )
+    for sorbent in year.sorbents:
+        months = {m: sorbent.co2_by_month[m] for m in sorbent.mass.by_month}
+        yield _Stream(f"{sorbent.result.sorbent} in {code}", before, months)
+    if cems := year.cems:
+        months = {m: co2 for m, co2 in cems.co2_by_month.items() if m not in cems.months_lacking}
+        yield _Stream(f"the CEMS of {code}", overlap(year.monitored, sheet.covered), months)
+        if cems.result.slip_stream_t is not None:
+            yield _Stream(f"the slip stream of {code}", year.monitored, {})
+
+
+def _thresholds(sheet: Worksheet) -> list[tuple[Fraction, str, str]]:
+    own = sheet.programme
+    chosen = [programmes()[choice.programme] for choice in sheet.file.programmes]
+    shown = [own, *chosen] if own is programmes()[FEDERAL] else [own]
+    found = [
+        (Fraction(each.threshold_t), f"{each.name} reporting threshold", each.threshold_citation)
+        for each in shown
+    ]
+    found += [
+        (Fraction(rule.under_t), f"Under it {rule.years} years running, may stop", rule.citation)
+        for rule in own.exits
+        if Fraction(rule.under_t) != Fraction(own.threshold_t)
+    ]
+    return sorted(found)
+
+
+class _Projection:
+    def __init__(self, sheet: Worksheet) -> None:
+        self.sheet = sheet
+        self.pieces: dict[str, list[Piece]] = {"co2e_t": [], "low_t": [], "high_t": []}
+        self.by_month = dict.fromkeys(MONTHS, Fraction(0))
+        self.leaves_out: list[str] = []
+
+    def add(self, stream: _Stream) -> None:
+        known = {m: t for m, t in stream.co2e_t.items() if m <= self.sheet.months_ended}
+        if not known:
+            self.leaves_out.append(stream.name)
+            return
+        so_far, rest = total(known.values()), len(stream.span) - len(known)
+        mean = so_far / len(known)
+        for month in stream.span:
+            self.by_month[month] += known.get(month, mean)
+        rates = {"co2e_t": mean, "low_t": min(known.values()), "high_t": max(known.values())}
+        for field, rate in rates.items():
+            done, each = round_half_up(so_far, 1), round_half_up(rate, 1)
+            note = f"{done:,} t in {len(known)} months + {rest} × {each:,} t"
+            term = given(stream.name, round_half_up(so_far + rest * rate, 1), "t CO₂e", note)
+            self.pieces[field].append(Piece(term.value, str(term), [term]))
+
+    def figure(self, field: str, label: str, rate: str) -> Term:
+        return added(
+            self.sheet,
+            f"forecast:{field}",
+            label,
+            self.pieces[field],
+            citation="Smelt Ledger's own method",
+            formula=f"Σ each line's months so far + its other months × its {rate} month",
+            unit="t CO₂e",
+            places=0,
+            note="A forecast. It is not the figure to file.",
+            complete=not self.leaves_out,
+        )
+
+
+def forecast(plant: Plant, co2e: Term) -> Forecast | None:
+    sheet, projection = plant.sheet, _Projection(plant.sheet)
+    if sheet.months_ended == 12 or co2e.complete:
+        return None
+    for stream in (each for unit in plant.units for each in _streams(sheet, unit)):
+        projection.add(stream)
+    if not projection.pieces["co2e_t"]:
+        return None
+    expected = projection.figure("co2e_t", f"Forecast for {sheet.year}", "mean")
+    low = projection.figure("low_t", f"Low forecast for {sheet.year}", "lowest")
+    high = projection.figure("high_t", f"High forecast for {sheet.year}", "highest")
+    running = list(accumulate(projection.by_month.values()))
+
+    def outlook(limit: Fraction) -> dict[str, Any]:
+        if co2e.value >= limit:
+            return {"status": "reached"}
+        if expected.value >= limit:
+            month = next((m for m, t in enumerate(running, 1) if t >= limit), 12)
+            return {"status": "expected", "month": month}
+        if high.value >= limit:
+            return {"status": "possible"}
+        return {"status": "unknown" if projection.leaves_out else "not_expected"}
+
+    return Forecast(
+        ref="forecast",
+        co2e_t=expected.text,
+        low_t=low.text,
+        high_t=high.text,
+        months_ended=sheet.months_ended,
+        leaves_out=projection.leaves_out,
+        thresholds=[
+            Outlook(threshold_t=plain(limit), name=name, citation=citation, **outlook(limit))
+            for limit, name, citation in _thresholds(sheet)
+        ],
+    )

@@ -1,0 +1,42 @@
+"""Second opinions on process CO2, a module for each family of methods."""
+
+from smeltledger.methods.quality.opinions import reductants
+from smeltledger.methods.quality.opinions.beside_cems import beside_cems
+from smeltledger.methods.quality.opinions.stack_test import stack_test
+from smeltledger.methods.quality.opinions.tier1 import tier1
+from smeltledger.methods.quality.pieces import added, whole
+from smeltledger.methods.quality.plant import Plant
+from smeltledger.methods.quality.result import CrossChecks, Opinion, Unavailable
+from smeltledger.methods.worksheet import text_of
+
+_METHODS = (
+    tier1,
+    reductants.tier2,
+    stack_test,
+    reductants.australia,
+    reductants.canada,
+    beside_cems,
+)
+
+
+def cross_checks(plant: Plant) -> CrossChecks | None:
+    if not plant.sources:
+        return None
+    process = added(
+        plant.sheet,
+        "check:process_co2_t",
+        "Process CO₂ in the figure to file",
+        [whole(source.co2) for source in plant.sources],
+        citation=plant.sheet.clauses["method"],
+        formula="Sum over the furnaces. Under a CEMS, the measured CO₂ less that of the fuels.",
+    )
+    outcomes = [method(plant) for method in _METHODS]
+    opinions = [each for each in outcomes if isinstance(each, Opinion)]
+    return CrossChecks(
+        ref="check",
+        process_co2_t=process.text,
+        **{f"{each.id}_co2_t": each.co2_t for each in opinions},
+        charcoal_co2_t=text_of(reductants.charcoal(plant)),
+        opinions=opinions,
+        unavailable=[each for each in outcomes if isinstance(each, Unavailable)],
+    )

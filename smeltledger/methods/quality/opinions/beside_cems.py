@@ -1,0 +1,100 @@
+"""The carbon mass balance of the months that a CEMS measures, where their masses are kept too."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.carbon import as_weighed_percent
+from smeltledger.methods.exact import total
+from smeltledger.methods.mass_balance import process_co2_t
+from smeltledger.methods.monthly import Annual, annual_sum
+from smeltledger.methods.periods import join_words
+from smeltledger.methods.quality import references
+from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.quality.pieces import Piece, given, whole
+from smeltledger.methods.quality.plant import Plant, Source
+from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.result import Place
+from smeltledger.methods.worksheet import Term, ref
+
+METHOD = Method(
+    "mass_balance",
+    "Mass balance beside the CEMS",
+    references.QA_QC,
+    "Σ 44/12 × 2000/2205 × mass × carbon content",
+    "The filed side is the CEMS less its fuels. A higher balance suggests carbon left in slag, "
+    "gas that passes the monitors by, or a flow monitor that reads low. A lower one suggests a "
+    "material or a fuel that is not entered, or dry readings taken as wet.",
+)
+
+
+def _percent(plant: Plant, unit: yf.Unit, charge: yf.Charge) -> Term | None:
+    content = plant.contents[charge.material]
+    results = [
+        result
+        for result in content.material.carbon_results
+        if result.source == content.material.carbon_method and result.unit_id in (None, unit.id)
+    ]
+    if len(results) == len(content.used):
+        return content.percent
+    mean = total(map(as_weighed_percent, results)) / len(results)
+    note = "The mean of its own results and those for every furnace"
+    return given(f"Carbon content of {charge.material} in {unit.id}", mean, "%", note)
+
+
+def _charges(plant: Plant, source: Source) -> Iterator[tuple[Annual, Term | None]]:
+    for unit in (furnace.unit for furnace in source.furnaces):
+        for charge in (each for each in unit.charges if not each.excluded_reason):
+            mass = annual_sum(
+                plant.sheet,
+                ref("check", METHOD.id, unit.id, "material", charge.material, "mass_short_tons"),
+                f"Mass of {charge.material} charged to {unit.id} under the CEMS",
+                charge.months,
+                entered_in=charge.unit,
+                target="short_ton",
+                place=Place(record="charge", unit_id=unit.id, name=charge.material),
+                citation=METHOD.citation,
+                span=source.owner.monitored,
+            )
+            yield mass, _percent(plant, unit, charge)
+
+
+def _is_weighed(source: Source) -> bool:
+    months = source.owner.monitored
+    return all(
+        any(
+            entry.month in months and entry.quantity and not charge.excluded_reason
+            for charge in furnace.unit.charges
+            for entry in charge.months
+        )
+        for furnace in source.furnaces
+    )
+
+
+def beside_cems(plant: Plant) -> Opinion | Unavailable | None:
+    """None for a plant with no CEMS on a furnace."""
+    monitored = [(source, source.measured) for source in plant.sources if source.measured]
+    weighed = [(source, measured) for source, measured in monitored if _is_weighed(source)]
+    if not weighed:
+        needs = "It needs the masses and carbon contents of a furnace that a CEMS measures."
+        return METHOD.lacks(needs) if monitored else None
+    pieces, comparable, complete = [], True, True
+    for source, _ in weighed:
+        for mass, percent in _charges(plant, source):
+            comparable &= set(mass.by_month) == source.measured_months
+            if percent is None:
+                complete &= not mass.term.value
+                pieces.append(Piece(Fraction(0), "0", [mass.term]))
+                continue
+            value = process_co2_t(mass.term.value * percent.value / 100)
+            arithmetic = f"44/12 × 2000/2205 × {mass.term} × {percent}/100"
+            pieces.append(Piece(value, arithmetic, [mass.term, percent]))
+    case = Case(
+        pieces,
+        [whole(measured) for _, measured in weighed],
+        f"For {join_words([source.id for source, _ in weighed])}, in the months under the CEMS.",
+        comparable and complete,
+        complete,
+        references.TIER_3,
+    )
+    return opinion(plant.sheet, METHOD, case)

@@ -1,0 +1,114 @@
+"""IPCC Tier 1: metal produced × the default factor of its route."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from smeltledger.methods import yearfile as yf
+from smeltledger.methods.exact import total
+from smeltledger.methods.periods import join_words
+from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, cited, given, whole
+from smeltledger.methods.quality.plant import Plant, other_year
+from smeltledger.methods.quality.references import ROUTES, TSD, Route, usual_route
+from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.result import Place
+from smeltledger.methods.units import UnitYear
+from smeltledger.methods.worksheet import entered
+
+METHOD = Method(
+    "ipcc_tier1",
+    "IPCC Tier 1",
+    f"IPCC 2006, volume 3, chapter 4; {TSD}, section 5.1",
+    "Σ short tons produced × 0.90718474 × metal share × the route's factor",
+    "Its factors are world averages, so a plant whose feed carries carbon, or that uses more "
+    "coke per ton, is rightly above them. A gap that is new, or several-fold, points to a mass "
+    "or an output in the wrong unit.",
+)
+
+
+@dataclass(frozen=True)
+class _Output:
+    short_tons: Piece
+    months: set[int]
+    from_neighbours: bool = False
+
+
+def route_of(file: yf.YearFile, unit: yf.Unit) -> Route | None:
+    chosen = unit.smelting.route if unit.smelting else None
+    return ROUTES.get(chosen or usual_route(file.facility.source_category, unit.kind) or "")
+
+
+def _mean_of_neighbours(plant: Plant, unit: yf.Unit) -> _Output | None:
+    """The TSD's section 6.1, for a year in which no production at all is entered."""
+    terms = []
+    for number in (plant.file.year - 1, plant.file.year + 1):
+        year = other_year(plant.file, number)
+        kept = year.unit(unit.id) if year and year.first_month == 1 else None
+        if kept is None or kept.production_short_tons is None:
+            return None
+        label = f"Production of {unit.id} in {number}"
+        terms.append(given(label, kept.production_short_tons, "short tons"))
+    piece = Piece(total(t.value for t in terms) / 2, f"({terms[0]} + {terms[1]}) ÷ 2", terms)
+    return _Output(piece, set(range(1, 13)), from_neighbours=True)
+
+
+def _output(plant: Plant, furnace: UnitYear) -> _Output | None:
+    lines = [annual for _, annual in furnace.outputs]
+    if not any(line.by_month for line in lines):
+        return _mean_of_neighbours(plant, furnace.unit)
+    terms = [line.term for line in lines]
+    piece = Piece(total(t.value for t in terms), f"({' + '.join(map(str, terms))})", terms)
+    alike = all(line.by_month.keys() == lines[0].by_month.keys() for line in lines)
+    return _Output(piece, set(lines[0].by_month) if alike else set())
+
+
+def _co2(unit: yf.Unit, route: Route, output: Piece) -> Piece:
+    factor = cited(route.label, route.factor, "t CO₂/t")
+    share, text, inputs = Fraction(1), "", [*output.inputs, factor]
+    if unit.smelting and unit.smelting.metal_percent:
+        place = Place(record="smelting", unit_id=unit.id, field="metal_percent")
+        metal = entered(
+            f"Metal in the output of {unit.id}", unit.smelting.metal_percent, "%", place
+        )
+        share, text, inputs = metal.value / 100, f" × {metal}/100", [*inputs, metal]
+    value = output.value * T_PER_SHORT_TON * share * factor.value
+    return Piece(value, f"{output.arithmetic} × 0.90718474{text} × {factor}", inputs)
+
+
+def tier1(plant: Plant) -> Opinion | Unavailable:
+    pieces, filed, routes, notes, comparable = [], [], [], [], True
+    for source in plant.sources:
+        known = [
+            (furnace.unit, route, output)
+            for furnace in source.furnaces
+            if (route := route_of(plant.file, furnace.unit)) and (output := _output(plant, furnace))
+        ]
+        if len(known) < len(source.furnaces):
+            has_factors = all(route_of(plant.file, each.unit) for each in source.furnaces)
+            cause = "no production is entered" if has_factors else "IPCC has no factor for it"
+            notes.append(f"{source.id} is left out of both sides: {cause}.")
+            continue
+        filed.append(whole(source.co2))
+        for unit, route, output in known:
+            pieces.append(_co2(unit, route, output.short_tons))
+            routes.append((unit.id, route))
+            comparable &= bool(output.months) and output.months == set(source.by_month)
+            if output.from_neighbours:
+                notes.append(f"The production of {unit.id} is the mean of the years either side.")
+            if route.metal == "zinc" and not (unit.smelting and unit.smelting.metal_percent):
+                notes.append(
+                    f"The factor is per ton of zinc, and all that {unit.id} makes is taken as "
+                    "zinc. For an oxide that is too high: enter its metal share."
+                )
+    if not any(route.metal for _, route in routes):
+        return METHOD.lacks(" ".join(["It needs a furnace's production, and its route.", *notes]))
+    zinc = plant.sheet.process.metal == "zinc"
+    case = Case(
+        pieces,
+        filed,
+        " ".join([f"From the output of {join_words([code for code, _ in routes])}.", *notes]),
+        comparable,
+        uncertainty_percent=max(route.uncertainty_percent for _, route in routes),
+        unconfirmed="IPCC's uncertainty for zinc is unconfirmed; this is the wider range." * zinc,
+    )
+    return opinion(plant.sheet, METHOD, case)

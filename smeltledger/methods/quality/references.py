@@ -1,0 +1,155 @@
+"""Defaults from outside Part 98. They serve the cross-checks and never the figure to file.
+
+"The TSD" is EPA's Technical Support Document for the Lead Production Sector, January 2009.
+"""
+
+import re
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from smeltledger.methods.tables import Factor
+
+TSD = "EPA's 2009 technical support document for lead"
+QA_QC = f"{TSD}, section 7"
+_LEAD, _ZINC = "IPCC 2006, volume 3, Table 4.21", "IPCC 2006, volume 3, Table 4.24"
+TABLE_2 = f"{TSD}, Table 2"
+AUSTRALIA = "Australia's National Greenhouse Accounts Factors"
+CANADA = "Revised 1996 IPCC Guidelines"
+
+BY_ROUTE, ROUTE_UNKNOWN, TIER_2, TIER_3 = 22, 51, 18, 7
+"""± percent: IPCC's Table 4.23 for activity and factor, as the root of their summed squares."""
+
+RouteKey = Literal[
+    "secondary_lead",
+    "direct_smelting",
+    "imperial_lead",
+    "unknown_lead",
+    "waelz_kiln",
+    "imperial_zinc",
+    "unknown_zinc",
+    "intermediate",
+]
+
+
+class Route(NamedTuple):
+    label: str
+    metal: str
+    """Empty for either."""
+    factor: Factor
+    """t CO2 per t of metal."""
+    uncertainty_percent: int
+
+
+def _route(label: str, metal: str, value: str, uncertainty: int) -> Route:
+    factor = Factor(Decimal(value), _ZINC if metal == "zinc" else _LEAD, "secondary")
+    return Route(label, metal, factor, uncertainty)
+
+
+# That zinc's routes are as sure as lead's is unconfirmed, so they take the wider range.
+ROUTES = {
+    "secondary_lead": _route("Lead from secondary materials", "lead", "0.20", BY_ROUTE),
+    "direct_smelting": _route("Lead by direct smelting", "lead", "0.25", BY_ROUTE),
+    "imperial_lead": _route("Lead from an Imperial Smelting Furnace", "lead", "0.59", BY_ROUTE),
+    "unknown_lead": _route("Primary lead, route unknown", "lead", "0.52", ROUTE_UNKNOWN),
+    "waelz_kiln": _route("Zinc from a Waelz kiln", "zinc", "3.66", ROUTE_UNKNOWN),
+    "imperial_zinc": _route(
+        "Zinc from an Imperial Smelting Furnace", "zinc", "0.43", ROUTE_UNKNOWN
+    ),
+    "unknown_zinc": _route("Zinc, route unknown", "zinc", "1.72", ROUTE_UNKNOWN),
+    "intermediate": Route(
+        "None: another furnace here smelts its output again",
+        "",
+        Factor(Decimal(0), "Its output is counted in the furnace that takes it", "verified"),
+        0,
+    ),
+}
+
+
+def usual_route(source_category: str, unit_kind: str) -> str | None:
+    """IPCC has no factor for an electrothermic furnace."""
+    if source_category == "zinc":
+        return "waelz_kiln" if unit_kind == "waelz_kiln" else None
+    return "secondary_lead" if source_category == "secondary_lead" else "unknown_lead"
+
+
+SubstanceKey = Literal[
+    "coke",
+    "petroleum_coke",
+    "gas_coke",
+    "coal",
+    "anthracite",
+    "subbituminous_coal",
+    "coking_coal",
+    "charcoal",
+    "coal_tar",
+    "electrodes",
+    "charge_carbon",
+    "fuel_oil",
+    "natural_gas",
+    "coke_oven_gas",
+    "blast_furnace_gas",
+    "limestone",
+    "soda_ash",
+    "other",
+]
+
+
+class Substance(NamedTuple):
+    label: str
+    carbon_fraction: str | None = None
+    """The TSD's Table 2."""
+    australia: tuple[str, str] | None = None
+    """GJ per t, and kg CO2 per GJ."""
+    canada: str | None = None
+    """t CO2 per t. Unconfirmed."""
+    own_percent: tuple[str, str] | None = None
+    """Where Table 2 has no row of its own: this project's usual content, and what it rests on."""
+
+
+_C1 = "from the heat value and CO₂ factor of Table C-1"
+SUBSTANCES = {
+    "coke": Substance("Coke", "0.83", ("27.0", "107.0"), "3.1"),
+    "petroleum_coke": Substance("Petroleum coke", "0.87", ("34.2", "92.6"), "3.6"),
+    "gas_coke": Substance("Gas coke", "0.83", None, "3.1"),
+    "coal": Substance("Bituminous coal", "0.67", ("27.0", "90.0"), "2.5"),
+    "anthracite": Substance("Anthracite", "0.67", ("29.0", "90.0"), "2.5", ("78", _C1)),
+    "subbituminous_coal": Substance(
+        "Sub-bituminous coal", "0.67", ("21.0", "90.0"), "2.5", ("50", _C1)
+    ),
+    "coking_coal": Substance("Coking coal", "0.73", ("30.0", "91.8"), "2.5"),
+    "charcoal": Substance("Charcoal from biomass", "0.91"),
+    "coal_tar": Substance("Coal tar", "0.62"),
+    "electrodes": Substance("Carbon electrodes", "0.82", None, "3.6"),
+    "charge_carbon": Substance("Charge carbon", "0.83"),
+    "fuel_oil": Substance("Fuel oil", "0.86"),
+    "natural_gas": Substance("Natural gas", "0.73"),
+    "coke_oven_gas": Substance("Coke oven gas", "0.47"),
+    "blast_furnace_gas": Substance("Blast furnace gas", "0.17"),
+    "limestone": Substance("Limestone", own_percent=("12", "from the formula CaCO₃")),
+    "soda_ash": Substance("Soda ash", own_percent=("11.3", "from the formula Na₂CO₃")),
+    "other": Substance("None of these"),
+}
+_NAMES = {
+    "carbon": {
+        "petroleum_coke": r"pet(roleum)? ?coke",
+        "coke_oven_gas": r"coke oven gas",
+        "gas_coke": r"gas coke",
+        "charcoal": r"charcoal",
+        "coal_tar": r"coal tar",
+        "coking_coal": r"coking coal",
+        "subbituminous_coal": r"sub ?bituminous",
+        "anthracite": r"anthracite",
+        "coke": r"coke",
+        "coal": r"coal|bituminous",
+    },
+    "flux": {"limestone": r"limestone", "soda_ash": r"soda ash|sodium carbonate"},
+}
+
+
+def substance_named(name: str, category: str) -> str | None:
+    """What a material's name says that it is, where nobody has chosen."""
+    if category == "electrode":
+        return "electrodes"
+    words = " ".join(re.findall(r"[a-z]+", name.lower()))
+    patterns = _NAMES.get(category, {}).items()
+    return next((key for key, each in patterns if re.search(rf"\b({each})\b", words)), None)

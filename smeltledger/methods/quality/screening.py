@@ -1,0 +1,178 @@
+"""A first estimate for a plant with no records, by the TSD's section 4.
+
+It says whether a closer look is needed. It is not the calculation of 98.2(b).
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from smeltledger.methods.exact import grouped, plain, round_half_up, total
+from smeltledger.methods.quality.pieces import T_PER_SHORT_TON
+from smeltledger.methods.quality.references import ROUTES, TSD
+from smeltledger.methods.validation import Problem, Problems
+from smeltledger.methods.working import Part
+from smeltledger.methods.worksheet import written
+
+MAX_BURNERS = 100
+SCREENED = {key: route.label for key, route in ROUTES.items() if route.metal}
+THRESHOLDS = {
+    1_000: "Weighed by EPA in 2009",
+    10_000: "Weighed by EPA in 2009; California's reporting threshold",
+    25_000: "The federal reporting threshold, 40 CFR 98.2(a)(2)",
+    100_000: "Weighed by EPA in 2009",
+}
+HOURS, LOAD_PERCENT = Decimal(8760), Decimal(90)
+GAS_T_PER_MMBTU = (
+    Fraction("14.47") * Fraction(44, 12) / 1000
+    + Fraction("1.055056") * (1 * 21 + Fraction("0.1") * 310) / 10**6
+)
+"""14.47 kg of carbon per mmBtu, with IPCC's CH4 and N2O per GJ. Only the 14.47 is printed there."""
+_PROCESS_PER_CAPACITY = Fraction(232_000, 1_181_000)
+"""Table 5: the secondary smelters' process CO2 over their capacity."""
+_FUEL_PER_CAPACITY = Fraction("82.62") * 7884 * GAS_T_PER_MMBTU / 75_000
+"""Table 4's burners, 82.62 mmBtu/hr in all, over that plant's capacity."""
+_NEAR = Fraction(1, 4)
+"""Within this share of a threshold, so rough an estimate cannot tell the side. Our own choice."""
+
+
+class Burner(NamedTuple):
+    mmbtu_hr: Decimal
+    units: int = 1
+    name: str = ""
+
+
+class Screened(NamedTuple):
+    route: str
+    production: Decimal | None = None
+    capacity: Decimal | None = None
+    unit: str = "metric_ton"
+    burners: tuple[Burner, ...] = ()
+    hours: Decimal | None = None
+    load_percent: Decimal | None = None
+
+
+class ScreeningLine(Part, kw_only=True):
+    name: str
+    co2e_t: str
+    arithmetic: str
+    citation: str
+
+
+class ScreeningLevel(Part, kw_only=True):
+    threshold_t: str
+    name: str
+    status: Literal["over", "under", "unknown"]
+    near: bool
+    """Whether the estimate is within a quarter of it."""
+
+
+class Screening(Part, kw_only=True):
+    co2e_t: str
+    process_co2_t: str
+    combustion_co2e_t: str | None
+    lines: list[ScreeningLine]
+    thresholds: list[ScreeningLevel]
+    notes: list[str]
+
+
+def problems(plant: Screened) -> Problems:
+    if plant.production is None and plant.capacity is None:
+        yield Problem("production", "Give the production, the capacity, or both.")
+    elif plant.capacity is not None and (plant.production or 0) > plant.capacity:
+        yield Problem("production", "This is more than the capacity.")
+    if plant.hours is not None and not 0 < plant.hours <= 8784:
+        yield Problem("hours", "Give hours above 0, and at most 8,784.")
+    if plant.load_percent is not None and not 1 < plant.load_percent <= 100:
+        yield Problem("load_percent", "Give a percent over 1 and up to 100: 90 for 90%, not 0.9.")
+
+
+class _Estimate:
+    def __init__(self, plant: Screened) -> None:
+        self.plant, self.secondary = plant, plant.route == "secondary_lead"
+        self.lines: list[ScreeningLine] = []
+        self.notes: list[str] = []
+
+    def _line(self, name: str, value: Fraction, arithmetic: str, citation: str) -> Fraction:
+        co2e = plain(round_half_up(value, 1))
+        self.lines.append(
+            ScreeningLine(name=name, co2e_t=co2e, arithmetic=arithmetic, citation=citation)
+        )
+        return value
+
+    def _per_ton(
+        self, name: str, tons: Decimal | None, factor: Fraction, citation: str
+    ) -> Fraction:
+        value, text = Fraction(tons or 0), f"{grouped(tons or 0)} t"
+        if self.plant.unit == "short_ton":
+            value, text = value * T_PER_SHORT_TON, f"{grouped(tons or 0)} short tons × 0.90718474"
+        return self._line(name, value * factor, f"{text} × {written(factor)}", citation)
+
+    def process(self) -> Fraction:
+        plant, factor = self.plant, ROUTES[self.plant.route].factor
+        if plant.production is not None:
+            name = "Process CO₂, from production"
+            return self._per_ton(name, plant.production, Fraction(factor.value), factor.citation)
+        name = "Process CO₂, from capacity"
+        if self.secondary:
+            return self._per_ton(name, plant.capacity, _PROCESS_PER_CAPACITY, f"{TSD}, Table 5")
+        self.notes.append("With no production given, the plant is taken to run at its capacity.")
+        return self._per_ton(name, plant.capacity, Fraction(factor.value), factor.citation)
+
+    def _burner(self, burner: Burner, number: int) -> Fraction:
+        hours, load = self.plant.hours or HOURS, self.plant.load_percent or LOAD_PERCENT
+        heat = Fraction(burner.mmbtu_hr) * burner.units * Fraction(hours) * Fraction(load) / 100
+        text = (
+            f"{grouped(burner.mmbtu_hr)} mmBtu/hr × {burner.units} × {grouped(hours)} h × "
+            f"{grouped(load)}% × {written(GAS_T_PER_MMBTU)}"
+        )
+        name = burner.name or f"Burner {number}"
+        return self._line(name, heat * GAS_T_PER_MMBTU, text, f"{TSD}, section 4.2.1")
+
+    def combustion(self) -> Fraction | None:
+        plant = self.plant
+        if not (plant.burners or self.secondary):
+            self.notes.append("No burners are listed, so fuel is left out and the total is low.")
+            return None
+        self.notes.append(
+            "Fuel is taken as natural gas. The CH₄ and N₂O in its factor, 0.1% of it, are "
+            "unconfirmed; with them it reproduces the document's tables."
+        )
+        if plant.burners:
+            return total(self._burner(each, n) for n, each in enumerate(plant.burners, 1))
+        self.notes.append("No burners are listed, so fuel is scaled from one smelter's permit.")
+        tons = plant.capacity
+        if tons is None:
+            tons = plant.production
+            self.notes.append("Production stands in for capacity there, which makes fuel low.")
+        return self._per_ton("Fuel, from capacity", tons, _FUEL_PER_CAPACITY, f"{TSD}, Table 4")
+
+
+def screen(plant: Screened) -> Screening:
+    """For a plant without `problems`. The totals are rounded once, as the TSD's are."""
+    estimate = _Estimate(plant)
+    process, combustion = estimate.process(), estimate.combustion()
+    co2e = round_half_up(process + (combustion or 0), 1)
+    below: Literal["unknown", "under"] = "unknown" if combustion is None else "under"
+    uncertainty = ROUTES[plant.route].uncertainty_percent
+    doubt = ", which is unconfirmed for zinc" if ROUTES[plant.route].metal == "zinc" else ""
+    estimate.notes.append(
+        f"The process factor is a world average, good to about ±{uncertainty}%{doubt}. A feed "
+        "that carries carbon, such as battery plastics, can take a plant well above it."
+    )
+    return Screening(
+        co2e_t=plain(co2e),
+        process_co2_t=plain(round_half_up(process, 1)),
+        combustion_co2e_t=None if combustion is None else plain(round_half_up(combustion, 1)),
+        lines=estimate.lines,
+        thresholds=[
+            ScreeningLevel(
+                threshold_t=str(limit),
+                name=name,
+                status="over" if co2e >= limit else below,
+                near=abs(Fraction(co2e) - limit) <= _NEAR * limit,
+            )
+            for limit, name in THRESHOLDS.items()
+        ],
+        notes=estimate.notes,
+    )

@@ -1,0 +1,74 @@
+"""Where each data check starts to warn. No rule sets any of these: they are this project's own."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from smeltledger.methods.quality.yearfile import Tolerances
+
+
+class Tolerance(NamedTuple):
+    label: str
+    default: Decimal
+    wording: str
+    """What raises a warning, with a place for the value."""
+    lowest: Decimal = Decimal(0)
+    highest: Decimal = Decimal(1000)
+
+    def words(self, value: Decimal) -> str:
+        return self.wording.format(f"{value:,f}")
+
+
+TOLERANCES = {
+    "carbon_default_percent": Tolerance(
+        "Carbon content against its default, percent",
+        Decimal(30),
+        "A result is over {}% of the default away from it.",
+        highest=Decimal(95),
+    ),
+    "supplier_lab_percent": Tolerance(
+        "Supplier against lab, percent", Decimal(10), "The two means differ by over {}%."
+    ),
+    "outlier_factor": Tolerance(
+        "An unusual month, times",
+        Decimal(2),
+        "A month is off by over {} times, beyond its line's usual scatter.",
+        lowest=Decimal("1.1"),
+    ),
+    "steady_percent": Tolerance(
+        "Short against metric tons, percent",
+        Decimal(3),
+        "A month is off by 1.102 in a line that is otherwise steady within {}%.",
+        highest=Decimal(5),
+    ),
+    "idle_percent": Tolerance(
+        "Activity in an idle month, percent",
+        Decimal(10),
+        "One is 0 while another is over {}% of its usual month.",
+        highest=Decimal(100),
+    ),
+    "burner_percent": Tolerance(
+        "Fuel over the burner's rating, percent",
+        Decimal(5),
+        "A month's heat is over {}% above the rating, firing every hour.",
+    ),
+    "intensity_percent": Tolerance(
+        "Process CO₂ per ton, percent", Decimal(20), "Process CO₂ per ton moves by over {}%."
+    ),
+    "fuel_intensity_percent": Tolerance(
+        "Fuel emissions per ton, percent", Decimal(50), "Fuel emissions per ton move by over {}%."
+    ),
+    "stock_percent": Tolerance(
+        "Use against purchases and stock, percent", Decimal(5), "The two differ by over {}%."
+    ),
+    "calibration_grace_days": Tolerance(
+        "Grace for a calibration, days",
+        Decimal(0),
+        "A calibration is over {} days late at a month's end.",
+        highest=Decimal(90),
+    ),
+}
+
+
+def tolerance(chosen: Tolerances | None, key: str) -> Decimal:
+    own: Decimal | None = getattr(chosen, key, None)
+    return TOLERANCES[key].default if own is None else own
