@@ -145,7 +145,7 @@ def test_every_line_of_working_can_be_redone_from_its_text(name):
             for side in text.split("=")
         ]
         # A shortened input has ten decimals, which is seven digits of a gas's heat value.
-        assert abs(sides[0] - sides[-1]) <= sides[-1] / 10**7 + Fraction(1, 10**9), figure
+        assert abs(sides[0] - sides[-1]) <= abs(sides[-1]) / 10**7 + Fraction(1, 10**9), figure
         places = len(figure["value"].partition(".")[2])
         assert abs(sides[-1] - Fraction(figure["value"])) <= Fraction(1, 2 * 10**places), figure
         assert {each["figure"] for each in figure["inputs"] if "figure" in each} <= ids

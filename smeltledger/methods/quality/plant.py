@@ -12,7 +12,8 @@ from smeltledger.methods.exact import grouped, total
 from smeltledger.methods.mass_balance import Feed
 from smeltledger.methods.measures import HOURS, MEASURES
 from smeltledger.methods.monthly import Annual
-from smeltledger.methods.quality.pieces import Piece, added, cited, whole
+from smeltledger.methods.periods import month_name, overlap
+from smeltledger.methods.quality.pieces import Piece, added, cited, given, whole
 from smeltledger.methods.quality.references import substance_named
 from smeltledger.methods.quality.yearfile import YearSummary
 from smeltledger.methods.result import Place
@@ -122,7 +123,6 @@ class Source:
     """The part of it that is a CEMS's total less the fuel burned."""
     by_month: dict[int, Fraction]
     """Only the months that lack nothing."""
-    measured_months: set[int]
     production: dict[int, Fraction]
 
     @property
@@ -163,15 +163,22 @@ def _cems_less_fuel(
             for month, co2 in by_month.items()
             if month not in quantity.unentered
         }
+    pieces, note = [Piece(value, arithmetic, inputs)], ""
+    if unknown:
+        note = f"Not taken off, for want of a default factor: {', '.join(unknown)}."
+    elif len(by_month) < len(overlap(owner.monitored, sheet.covered)):
+        # A whole month's fuel cannot be taken from part of a month's readings.
+        pieces = [whole(given(month_name(m), co2, "t")) for m, co2 in sorted(by_month.items())]
+        note = "Only the months for which the CEMS and all of its fuels are complete."
     term = added(
         sheet,
         ref("check", "unit", owner.unit.id, "cems_less_fuel_t"),
         f"CEMS CO₂ of {owner.unit.id}, less its fuels",
-        [Piece(value, arithmetic, inputs)],
+        pieces,
         citation="Table C-1 to subpart C",
         formula="CEMS CO₂ − Σ 0.001 × heat input × default factor",
-        note=f"Not taken off, for want of a default: {', '.join(unknown)}." if unknown else "",
-        complete=not unknown,
+        note=note,
+        complete=not note,
     )
     return term, {} if unknown else by_month
 
@@ -201,7 +208,7 @@ def _source(sheet: Worksheet, owner: UnitYear, members: list[UnitYear]) -> Sourc
             formula="The months on the mass balance, and those under the CEMS",
         )
     production = production_by_month(furnaces)
-    return Source(owner, furnaces, co2, measured, by_month | by_cems, set(by_cems), production)
+    return Source(owner, furnaces, co2, measured, by_month | by_cems, production)
 
 
 class Plant:

@@ -3,342 +3,1161 @@
 import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
-import smeltledger.facilities.fields
-import smeltledger.quality.models.records
 from django.conf import settings
 from django.db import migrations, models
 
+import smeltledger.facilities.fields
+import smeltledger.quality.models.records
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('facilities', '0002_lock_only_the_report'),
-        ('materials', '0002_material_substance'),
+        ("facilities", "0002_lock_only_the_report"),
+        ("materials", "0002_material_substance"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='ReminderChoice',
+            name="ReminderChoice",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('wanted', models.BooleanField(default=True)),
-                ('address', models.EmailField(blank=True, max_length=254)),
-                ('facility', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='facilities.facility')),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("wanted", models.BooleanField(default=True)),
+                ("address", models.EmailField(blank=True, max_length=254)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="facilities.facility",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='SentReminder',
+            name="SentReminder",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('occasion', models.CharField()),
-                ('sent_at', models.DateTimeField(auto_now_add=True)),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('year', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='facilities.reportingyear')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("occasion", models.CharField()),
+                ("sent_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "year",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="facilities.reportingyear",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Smelting',
+            name="Smelting",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(db_default=1, default=1, editable=False)),
-                ('archived', models.BooleanField(default=False)),
-                ('route', models.CharField(blank=True, choices=smeltledger.quality.models.records.routes, help_text='Not set, it follows from the type of plant and of furnace.', max_length=20, verbose_name='IPCC route')),
-                ('metal_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='The factors are per ton of metal. Empty takes all of its output as metal.', null=True, verbose_name='Metal in its products, percent')),
-                ('unit', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='smelting_routes', to='facilities.unit')),
-                ('year', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.reportingyear')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(db_default=1, default=1, editable=False)),
+                ("archived", models.BooleanField(default=False)),
+                (
+                    "route",
+                    models.CharField(
+                        blank=True,
+                        choices=smeltledger.quality.models.records.routes,
+                        help_text="Not set, it follows from the type of plant and of furnace.",
+                        max_length=20,
+                        verbose_name="IPCC route",
+                    ),
+                ),
+                (
+                    "metal_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="The factors are per ton of metal. Empty takes all of its output as metal.",
+                        null=True,
+                        verbose_name="Metal in its products, percent",
+                    ),
+                ),
+                (
+                    "unit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="smelting_routes",
+                        to="facilities.unit",
+                    ),
+                ),
+                (
+                    "year",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="facilities.reportingyear",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'smelting route',
-                'ordering': ['id'],
+                "verbose_name": "smelting route",
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Stock',
+            name="Stock",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(db_default=1, default=1, editable=False)),
-                ('archived', models.BooleanField(default=False)),
-                ('fuel', models.CharField(blank=True, choices=smeltledger.quality.models.records.listed_fuels, max_length=80, verbose_name='Or a fuel')),
-                ('first_month', models.PositiveSmallIntegerField(choices=[(1, 'January'), (2, 'February'), (3, 'March'), (4, 'April'), (5, 'May'), (6, 'June'), (7, 'July'), (8, 'August'), (9, 'September'), (10, 'October'), (11, 'November'), (12, 'December')], default=1)),
-                ('last_month', models.PositiveSmallIntegerField(choices=[(1, 'January'), (2, 'February'), (3, 'March'), (4, 'April'), (5, 'May'), (6, 'June'), (7, 'July'), (8, 'August'), (9, 'September'), (10, 'October'), (11, 'November'), (12, 'December')], default=12, help_text='One month, a quarter, or the whole year.')),
-                ('measured_in', models.CharField(choices=smeltledger.quality.models.records.stock_measures, max_length=20, verbose_name='Unit of measure')),
-                ('opening', smeltledger.facilities.fields.ExactField(help_text='Of the whole facility. 0 for piped gas.', verbose_name='Opening stock')),
-                ('purchases', smeltledger.facilities.fields.ExactField(help_text='Delivered in these months, whenever it was paid for.')),
-                ('closing', smeltledger.facilities.fields.ExactField(verbose_name='Closing stock')),
-                ('other_use', smeltledger.facilities.fields.ExactField(blank=True, help_text='What left the stock but went into no unit that is entered here.', null=True, verbose_name='Sold, or used elsewhere')),
-                ('material', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='stocks', to='materials.material')),
-                ('year', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.reportingyear')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(db_default=1, default=1, editable=False)),
+                ("archived", models.BooleanField(default=False)),
+                (
+                    "fuel",
+                    models.CharField(
+                        blank=True,
+                        choices=smeltledger.quality.models.records.listed_fuels,
+                        max_length=80,
+                        verbose_name="Or a fuel",
+                    ),
+                ),
+                (
+                    "first_month",
+                    models.PositiveSmallIntegerField(
+                        choices=[
+                            (1, "January"),
+                            (2, "February"),
+                            (3, "March"),
+                            (4, "April"),
+                            (5, "May"),
+                            (6, "June"),
+                            (7, "July"),
+                            (8, "August"),
+                            (9, "September"),
+                            (10, "October"),
+                            (11, "November"),
+                            (12, "December"),
+                        ],
+                        default=1,
+                    ),
+                ),
+                (
+                    "last_month",
+                    models.PositiveSmallIntegerField(
+                        choices=[
+                            (1, "January"),
+                            (2, "February"),
+                            (3, "March"),
+                            (4, "April"),
+                            (5, "May"),
+                            (6, "June"),
+                            (7, "July"),
+                            (8, "August"),
+                            (9, "September"),
+                            (10, "October"),
+                            (11, "November"),
+                            (12, "December"),
+                        ],
+                        default=12,
+                        help_text="One month, a quarter, or the whole year.",
+                    ),
+                ),
+                (
+                    "measured_in",
+                    models.CharField(
+                        choices=smeltledger.quality.models.records.stock_measures,
+                        max_length=20,
+                        verbose_name="Unit of measure",
+                    ),
+                ),
+                (
+                    "opening",
+                    smeltledger.facilities.fields.ExactField(
+                        help_text="Of the whole facility. 0 for piped gas.",
+                        verbose_name="Opening stock",
+                    ),
+                ),
+                (
+                    "purchases",
+                    smeltledger.facilities.fields.ExactField(
+                        help_text="Delivered in these months, whenever it was paid for."
+                    ),
+                ),
+                ("closing", smeltledger.facilities.fields.ExactField(verbose_name="Closing stock")),
+                (
+                    "other_use",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="What left the stock but went into no unit that is entered here.",
+                        null=True,
+                        verbose_name="Sold, or used elsewhere",
+                    ),
+                ),
+                (
+                    "material",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="stocks",
+                        to="materials.material",
+                    ),
+                ),
+                (
+                    "year",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="facilities.reportingyear",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'stock record',
-                'ordering': ['id'],
+                "verbose_name": "stock record",
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Tolerances',
+            name="Tolerances",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(db_default=1, default=1, editable=False)),
-                ('archived', models.BooleanField(default=False)),
-                ('carbon_default_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: A result is over 30% of the default away from it.', null=True, verbose_name='Carbon content against its default, percent')),
-                ('supplier_lab_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: The two means differ by over 10%.', null=True, verbose_name='Supplier against lab, percent')),
-                ('outlier_factor', smeltledger.facilities.fields.ExactField(blank=True, help_text="Left empty: A month is off by over 2 times, beyond its line's usual scatter.", null=True, verbose_name='An unusual month, times')),
-                ('steady_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: A month is off by 1.102 in a line that is otherwise steady within 3%.', null=True, verbose_name='Short against metric tons, percent')),
-                ('idle_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: One is 0 while another is over 10% of its usual month.', null=True, verbose_name='Activity in an idle month, percent')),
-                ('burner_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text="Left empty: A month's heat is over 5% above the rating, firing every hour.", null=True, verbose_name="Fuel over the burner's rating, percent")),
-                ('intensity_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: Process CO₂ per ton moves by over 20%.', null=True, verbose_name='Process CO₂ per ton, percent')),
-                ('fuel_intensity_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: Fuel emissions per ton move by over 50%.', null=True, verbose_name='Fuel emissions per ton, percent')),
-                ('stock_percent', smeltledger.facilities.fields.ExactField(blank=True, help_text='Left empty: The two differ by over 5%.', null=True, verbose_name='Use against purchases and stock, percent')),
-                ('calibration_grace_days', smeltledger.facilities.fields.ExactField(blank=True, help_text="Left empty: A calibration is over 0 days late at a month's end.", null=True, verbose_name='Grace for a calibration, days')),
-                ('year', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.reportingyear')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(db_default=1, default=1, editable=False)),
+                ("archived", models.BooleanField(default=False)),
+                (
+                    "carbon_default_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: A result is over 30% of the default away from it.",
+                        null=True,
+                        verbose_name="Carbon content against its default, percent",
+                    ),
+                ),
+                (
+                    "supplier_lab_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: The two means differ by over 10%.",
+                        null=True,
+                        verbose_name="Supplier against lab, percent",
+                    ),
+                ),
+                (
+                    "outlier_factor",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: A month is off by over 2 times, beyond its line's usual scatter.",
+                        null=True,
+                        verbose_name="An unusual month, times",
+                    ),
+                ),
+                (
+                    "steady_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: A month is off by 1.102 in a line that is otherwise steady within 3%.",
+                        null=True,
+                        verbose_name="Short against metric tons, percent",
+                    ),
+                ),
+                (
+                    "idle_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: One is 0 while another is over 10% of its usual month.",
+                        null=True,
+                        verbose_name="Activity in an idle month, percent",
+                    ),
+                ),
+                (
+                    "burner_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: A month's heat is over 5% above the rating, firing every hour.",
+                        null=True,
+                        verbose_name="Fuel over the burner's rating, percent",
+                    ),
+                ),
+                (
+                    "intensity_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: Process CO₂ per ton moves by over 20%.",
+                        null=True,
+                        verbose_name="Process CO₂ per ton, percent",
+                    ),
+                ),
+                (
+                    "fuel_intensity_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: Fuel emissions per ton move by over 50%.",
+                        null=True,
+                        verbose_name="Fuel emissions per ton, percent",
+                    ),
+                ),
+                (
+                    "stock_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: The two differ by over 5%.",
+                        null=True,
+                        verbose_name="Use against purchases and stock, percent",
+                    ),
+                ),
+                (
+                    "calibration_grace_days",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True,
+                        help_text="Left empty: A calibration is over 0 days late at a month's end.",
+                        null=True,
+                        verbose_name="Grace for a calibration, days",
+                    ),
+                ),
+                (
+                    "year",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="facilities.reportingyear",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'tolerances of the data checks',
-                'verbose_name_plural': 'tolerances of the data checks',
-                'ordering': ['id'],
+                "verbose_name": "tolerances of the data checks",
+                "verbose_name_plural": "tolerances of the data checks",
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Co2Test',
+            name="Co2Test",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(db_default=1, default=1, editable=False)),
-                ('archived', models.BooleanField(default=False)),
-                ('date', models.DateField(help_text='Archive a test that failed its plan: it is repeated.')),
-                ('co2_percent', smeltledger.facilities.fields.ExactField(help_text='The mean of the runs.', verbose_name='CO₂, percent by volume')),
-                ('co2_basis', models.CharField(choices=[('wet', 'Wet'), ('dry', 'Dry')], max_length=10, verbose_name='Basis of that reading')),
-                ('moisture_percent', smeltledger.facilities.fields.ExactField(blank=True, null=True, verbose_name='Stack moisture, percent')),
-                ('flow_scfh', smeltledger.facilities.fields.ExactField(help_text='scfm × 60.', verbose_name='Stack flow, wet scf an hour')),
-                ('rate_of', models.CharField(choices=[('product', 'All of its products'), ('feed', 'Its ore, scrap or zinc-bearing feed')], default='product', max_length=10, verbose_name='The factor is per ton of')),
-                ('rate_short_tons_hr', smeltledger.facilities.fields.ExactField(verbose_name='Their rate during the test, short tons an hour')),
-                ('fuel', models.CharField(blank=True, choices=smeltledger.quality.models.records.listed_fuels, max_length=80, verbose_name='Fuel burned during the test')),
-                ('fuel_mmbtu_hr', smeltledger.facilities.fields.ExactField(blank=True, null=True, verbose_name='Its heat input, mmBtu/hr')),
-                ('other_co2_t_hr', smeltledger.facilities.fields.ExactField(blank=True, null=True, verbose_name='CO₂ of any other fuel, t an hour')),
-                ('conditions', models.CharField(blank=True, max_length=2000, validators=[smeltledger.facilities.fields.printable], verbose_name='Times and operating conditions')),
-                ('document', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.evidence', verbose_name='Test report')),
-                ('unit', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='co2_tests', to='facilities.unit')),
-                ('year', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='facilities.reportingyear')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(db_default=1, default=1, editable=False)),
+                ("archived", models.BooleanField(default=False)),
+                (
+                    "date",
+                    models.DateField(
+                        help_text="Archive a test that failed its plan: it is repeated."
+                    ),
+                ),
+                (
+                    "co2_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        help_text="The mean of the runs.", verbose_name="CO₂, percent by volume"
+                    ),
+                ),
+                (
+                    "co2_basis",
+                    models.CharField(
+                        choices=[("wet", "Wet"), ("dry", "Dry")],
+                        max_length=10,
+                        verbose_name="Basis of that reading",
+                    ),
+                ),
+                (
+                    "moisture_percent",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True, null=True, verbose_name="Stack moisture, percent"
+                    ),
+                ),
+                (
+                    "flow_scfh",
+                    smeltledger.facilities.fields.ExactField(
+                        help_text="scfm × 60.", verbose_name="Stack flow, wet scf an hour"
+                    ),
+                ),
+                (
+                    "rate_of",
+                    models.CharField(
+                        choices=[
+                            ("product", "All of its products"),
+                            ("feed", "Its ore, scrap or zinc-bearing feed"),
+                        ],
+                        default="product",
+                        max_length=10,
+                        verbose_name="The factor is per ton of",
+                    ),
+                ),
+                (
+                    "rate_short_tons_hr",
+                    smeltledger.facilities.fields.ExactField(
+                        verbose_name="Their rate during the test, short tons an hour"
+                    ),
+                ),
+                (
+                    "fuel",
+                    models.CharField(
+                        blank=True,
+                        choices=smeltledger.quality.models.records.listed_fuels,
+                        max_length=80,
+                        verbose_name="Fuel burned during the test",
+                    ),
+                ),
+                (
+                    "fuel_mmbtu_hr",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True, null=True, verbose_name="Its heat input, mmBtu/hr"
+                    ),
+                ),
+                (
+                    "other_co2_t_hr",
+                    smeltledger.facilities.fields.ExactField(
+                        blank=True, null=True, verbose_name="CO₂ of any other fuel, t an hour"
+                    ),
+                ),
+                (
+                    "conditions",
+                    models.CharField(
+                        blank=True,
+                        max_length=2000,
+                        validators=[smeltledger.facilities.fields.printable],
+                        verbose_name="Times and operating conditions",
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="facilities.evidence",
+                        verbose_name="Test report",
+                    ),
+                ),
+                (
+                    "unit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="co2_tests",
+                        to="facilities.unit",
+                    ),
+                ),
+                (
+                    "year",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="facilities.reportingyear",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'CO₂ stack test',
-                'ordering': ['id'],
-                'constraints': [models.CheckConstraint(condition=models.Q(('co2_percent__gte', 0), ('co2_percent__lte', 100)), name='co2test_co2_percent_range'), models.CheckConstraint(condition=models.Q(('moisture_percent__gte', 0), ('moisture_percent__lte', 100)), name='co2test_moisture_percent_range'), models.CheckConstraint(condition=models.Q(('flow_scfh__gte', 0), ('flow_scfh__lte', 1000000000000000)), name='co2test_flow_scfh_range'), models.CheckConstraint(condition=models.Q(('rate_short_tons_hr__gte', 0), ('rate_short_tons_hr__lte', 1000000000000000)), name='co2test_rate_short_tons_hr_range'), models.CheckConstraint(condition=models.Q(('fuel_mmbtu_hr__gte', 0), ('fuel_mmbtu_hr__lte', 1000000000000000)), name='co2test_fuel_mmbtu_hr_range'), models.CheckConstraint(condition=models.Q(('other_co2_t_hr__gte', 0), ('other_co2_t_hr__lte', 1000000000000000)), name='co2test_other_co2_t_hr_range')],
+                "verbose_name": "CO₂ stack test",
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("co2_percent__gte", 0), ("co2_percent__lte", 100)),
+                        name="co2test_co2_percent_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("moisture_percent__gte", 0), ("moisture_percent__lte", 100)
+                        ),
+                        name="co2test_moisture_percent_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("flow_scfh__gte", 0), ("flow_scfh__lte", 1000000000000000)
+                        ),
+                        name="co2test_flow_scfh_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("rate_short_tons_hr__gte", 0),
+                            ("rate_short_tons_hr__lte", 1000000000000000),
+                        ),
+                        name="co2test_rate_short_tons_hr_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("fuel_mmbtu_hr__gte", 0), ("fuel_mmbtu_hr__lte", 1000000000000000)
+                        ),
+                        name="co2test_fuel_mmbtu_hr_range",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("other_co2_t_hr__gte", 0), ("other_co2_t_hr__lte", 1000000000000000)
+                        ),
+                        name="co2test_other_co2_t_hr_range",
+                    ),
+                ],
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='log_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='51356fb606e65acc6bb3b9a0ede8342fa5cb3802', level='STATEMENT', operation='INSERT', pgid='pgtrigger_log_insert_4486f', referencing='REFERENCING NEW TABLE AS new_rows ', table='quality_co2test', when='AFTER')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="51356fb606e65acc6bb3b9a0ede8342fa5cb3802",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_log_insert_4486f",
+                    referencing="REFERENCING NEW TABLE AS new_rows ",
+                    table="quality_co2test",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='log_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='896987d3893441088c6579695ffe2875fb7915f9', level='STATEMENT', operation='UPDATE', pgid='pgtrigger_log_update_91c13', referencing='REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ', table='quality_co2test', when='AFTER')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="896987d3893441088c6579695ffe2875fb7915f9",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_log_update_91c13",
+                    referencing="REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ",
+                    table="quality_co2test",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='log_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='8c4dfb6fcf7b120b48380d69c72cacc52a057b05', level='STATEMENT', operation='DELETE', pgid='pgtrigger_log_delete_af1fd', referencing='REFERENCING OLD TABLE AS old_rows ', table='quality_co2test', when='AFTER')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="8c4dfb6fcf7b120b48380d69c72cacc52a057b05",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_log_delete_af1fd",
+                    referencing="REFERENCING OLD TABLE AS old_rows ",
+                    table="quality_co2test",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='count_versions', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;", hash='65326223e48b1983bdb516432015442b0499a7dc', operation='UPDATE', pgid='pgtrigger_count_versions_a0d6a', table='quality_co2test', when='BEFORE')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="count_versions",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;",
+                    hash="65326223e48b1983bdb516432015442b0499a7dc",
+                    operation="UPDATE",
+                    pgid="pgtrigger_count_versions_a0d6a",
+                    table="quality_co2test",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='never_truncated', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;", hash='6e443e5b7412cbed27ecdd5cb0ba1613ae40e319', level='STATEMENT', operation='TRUNCATE', pgid='pgtrigger_never_truncated_913a3', table='quality_co2test', when='BEFORE')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;",
+                    hash="6e443e5b7412cbed27ecdd5cb0ba1613ae40e319",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_913a3",
+                    table="quality_co2test",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='stays_in_its_year', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD.year_id <> NEW.year_id)', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='22017c294d2f149c93ef65691f08935f8541c7e3', operation='UPDATE', pgid='pgtrigger_stays_in_its_year_87e66', table='quality_co2test', when='BEFORE')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="stays_in_its_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.year_id <> NEW.year_id)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="22017c294d2f149c93ef65691f08935f8541c7e3",
+                    operation="UPDATE",
+                    pgid="pgtrigger_stays_in_its_year_87e66",
+                    table="quality_co2test",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='same_year', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF EXISTS (SELECT FROM facilities_unit WHERE id = NEW.unit_id AND year_id <> NEW.year_id) OR EXISTS (SELECT FROM facilities_evidence WHERE id = NEW.document_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;", hash='723998b3ddaa8b46a03e20865af2359f3f1b4943', operation='INSERT OR UPDATE', pgid='pgtrigger_same_year_643e6', table='quality_co2test', when='BEFORE')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="same_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF EXISTS (SELECT FROM facilities_unit WHERE id = NEW.unit_id AND year_id <> NEW.year_id) OR EXISTS (SELECT FROM facilities_evidence WHERE id = NEW.document_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;",
+                    hash="723998b3ddaa8b46a03e20865af2359f3f1b4943",
+                    operation="INSERT OR UPDATE",
+                    pgid="pgtrigger_same_year_643e6",
+                    table="quality_co2test",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='co2test',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='7f4c2c2627fa989e92096b176ef7b5eddd87f0a6', operation='DELETE', pgid='pgtrigger_never_deleted_460e8', table='quality_co2test', when='BEFORE')),
+            model_name="co2test",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="7f4c2c2627fa989e92096b176ef7b5eddd87f0a6",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_460e8",
+                    table="quality_co2test",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
-            model_name='reminderchoice',
-            constraint=models.UniqueConstraint(fields=('user', 'facility'), name='one_choice_per_member'),
+            model_name="reminderchoice",
+            constraint=models.UniqueConstraint(
+                fields=("user", "facility"), name="one_choice_per_member"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='sentreminder',
-            constraint=models.UniqueConstraint(fields=('user', 'year', 'occasion'), name='reminded_once'),
+            model_name="sentreminder",
+            constraint=models.UniqueConstraint(
+                fields=("user", "year", "occasion"), name="reminded_once"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='smelting',
-            constraint=models.UniqueConstraint(fields=('unit',), name='route_once_per_unit'),
+            model_name="smelting",
+            constraint=models.UniqueConstraint(fields=("unit",), name="route_once_per_unit"),
         ),
         migrations.AddConstraint(
-            model_name='smelting',
-            constraint=models.CheckConstraint(condition=models.Q(('route__in', ['', 'secondary_lead', 'direct_smelting', 'imperial_lead', 'unknown_lead', 'waelz_kiln', 'imperial_zinc', 'unknown_zinc', 'intermediate'])), name='smelting_route_known'),
+            model_name="smelting",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    (
+                        "route__in",
+                        [
+                            "",
+                            "secondary_lead",
+                            "direct_smelting",
+                            "imperial_lead",
+                            "unknown_lead",
+                            "waelz_kiln",
+                            "imperial_zinc",
+                            "unknown_zinc",
+                            "intermediate",
+                        ],
+                    )
+                ),
+                name="smelting_route_known",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='smelting',
-            constraint=models.CheckConstraint(condition=models.Q(('metal_percent__gte', 0), ('metal_percent__lte', 100)), name='smelting_metal_percent_range'),
+            model_name="smelting",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("metal_percent__gte", 0), ("metal_percent__lte", 100)),
+                name="smelting_metal_percent_range",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='log_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='c18b91834154247dd26029c1939cdcea087ac037', level='STATEMENT', operation='INSERT', pgid='pgtrigger_log_insert_22e6b', referencing='REFERENCING NEW TABLE AS new_rows ', table='quality_smelting', when='AFTER')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="c18b91834154247dd26029c1939cdcea087ac037",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_log_insert_22e6b",
+                    referencing="REFERENCING NEW TABLE AS new_rows ",
+                    table="quality_smelting",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='log_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='faf75e9569b914c9541295de8f015e9d742b80c6', level='STATEMENT', operation='UPDATE', pgid='pgtrigger_log_update_bf12a', referencing='REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ', table='quality_smelting', when='AFTER')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="faf75e9569b914c9541295de8f015e9d742b80c6",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_log_update_bf12a",
+                    referencing="REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ",
+                    table="quality_smelting",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='log_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='59df3345190b5d9312a0a6478e785d2f97ac9916', level='STATEMENT', operation='DELETE', pgid='pgtrigger_log_delete_34271', referencing='REFERENCING OLD TABLE AS old_rows ', table='quality_smelting', when='AFTER')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="59df3345190b5d9312a0a6478e785d2f97ac9916",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_log_delete_34271",
+                    referencing="REFERENCING OLD TABLE AS old_rows ",
+                    table="quality_smelting",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='count_versions', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;", hash='80e351e0bc8011718af72bf59f7238f400102875', operation='UPDATE', pgid='pgtrigger_count_versions_b925e', table='quality_smelting', when='BEFORE')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="count_versions",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;",
+                    hash="80e351e0bc8011718af72bf59f7238f400102875",
+                    operation="UPDATE",
+                    pgid="pgtrigger_count_versions_b925e",
+                    table="quality_smelting",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='never_truncated', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;", hash='4a0c1bb4bb662af13d7b051dec093931548a3740', level='STATEMENT', operation='TRUNCATE', pgid='pgtrigger_never_truncated_2b336', table='quality_smelting', when='BEFORE')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;",
+                    hash="4a0c1bb4bb662af13d7b051dec093931548a3740",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_2b336",
+                    table="quality_smelting",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='stays_in_its_year', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD.year_id <> NEW.year_id)', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='28fdacbae2652d38572be388a52e3da0be137203', operation='UPDATE', pgid='pgtrigger_stays_in_its_year_3e3ba', table='quality_smelting', when='BEFORE')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="stays_in_its_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.year_id <> NEW.year_id)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="28fdacbae2652d38572be388a52e3da0be137203",
+                    operation="UPDATE",
+                    pgid="pgtrigger_stays_in_its_year_3e3ba",
+                    table="quality_smelting",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='same_year', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF EXISTS (SELECT FROM facilities_unit WHERE id = NEW.unit_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;", hash='230f38e4a613ab7cbc01842e6192eee519a422c9', operation='INSERT OR UPDATE', pgid='pgtrigger_same_year_3110c', table='quality_smelting', when='BEFORE')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="same_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF EXISTS (SELECT FROM facilities_unit WHERE id = NEW.unit_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;",
+                    hash="230f38e4a613ab7cbc01842e6192eee519a422c9",
+                    operation="INSERT OR UPDATE",
+                    pgid="pgtrigger_same_year_3110c",
+                    table="quality_smelting",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='smelting',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='ef07cde3ec10de209bc83264885ccfbf45237309', operation='DELETE', pgid='pgtrigger_never_deleted_e0168', table='quality_smelting', when='BEFORE')),
+            model_name="smelting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="ef07cde3ec10de209bc83264885ccfbf45237309",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_e0168",
+                    table="quality_smelting",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('material', None), ('fuel', ''), _connector='XOR'), name='stock_of_material_or_fuel'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("material", None), ("fuel", ""), _connector="XOR"),
+                name="stock_of_material_or_fuel",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('first_month__gte', 1), ('last_month__range', (models.F('first_month'), 12))), name='stock_months_in_order'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("first_month__gte", 1), ("last_month__range", (models.F("first_month"), 12))
+                ),
+                name="stock_months_in_order",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('opening__gte', 0), ('opening__lte', 1000000000000000)), name='stock_opening_range'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("opening__gte", 0), ("opening__lte", 1000000000000000)),
+                name="stock_opening_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('purchases__gte', 0), ('purchases__lte', 1000000000000000)), name='stock_purchases_range'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("purchases__gte", 0), ("purchases__lte", 1000000000000000)),
+                name="stock_purchases_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('closing__gte', 0), ('closing__lte', 1000000000000000)), name='stock_closing_range'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("closing__gte", 0), ("closing__lte", 1000000000000000)),
+                name="stock_closing_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stock',
-            constraint=models.CheckConstraint(condition=models.Q(('other_use__gte', 0), ('other_use__lte', 1000000000000000)), name='stock_other_use_range'),
+            model_name="stock",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("other_use__gte", 0), ("other_use__lte", 1000000000000000)),
+                name="stock_other_use_range",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='log_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='89bd4bba4bb72ca89a5cb44cf6b1afd7720ddc45', level='STATEMENT', operation='INSERT', pgid='pgtrigger_log_insert_d872b', referencing='REFERENCING NEW TABLE AS new_rows ', table='quality_stock', when='AFTER')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="89bd4bba4bb72ca89a5cb44cf6b1afd7720ddc45",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_log_insert_d872b",
+                    referencing="REFERENCING NEW TABLE AS new_rows ",
+                    table="quality_stock",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='log_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='17a28448247526c52f3f199a62688dc23fe57e58', level='STATEMENT', operation='UPDATE', pgid='pgtrigger_log_update_952fd', referencing='REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ', table='quality_stock', when='AFTER')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="17a28448247526c52f3f199a62688dc23fe57e58",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_log_update_952fd",
+                    referencing="REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ",
+                    table="quality_stock",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='log_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='d88ae61c5e0538bfec4a4115414b5089361b14b6', level='STATEMENT', operation='DELETE', pgid='pgtrigger_log_delete_dc287', referencing='REFERENCING OLD TABLE AS old_rows ', table='quality_stock', when='AFTER')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="d88ae61c5e0538bfec4a4115414b5089361b14b6",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_log_delete_dc287",
+                    referencing="REFERENCING OLD TABLE AS old_rows ",
+                    table="quality_stock",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='count_versions', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;", hash='6a3301152d1edec65ec4706d8fc6c6cc1e7e2dfd', operation='UPDATE', pgid='pgtrigger_count_versions_2ea0c', table='quality_stock', when='BEFORE')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="count_versions",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;",
+                    hash="6a3301152d1edec65ec4706d8fc6c6cc1e7e2dfd",
+                    operation="UPDATE",
+                    pgid="pgtrigger_count_versions_2ea0c",
+                    table="quality_stock",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='never_truncated', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;", hash='bedfbd1c95cc29cfe8b1b0cf8da5e08b9c8a6e63', level='STATEMENT', operation='TRUNCATE', pgid='pgtrigger_never_truncated_48580', table='quality_stock', when='BEFORE')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;",
+                    hash="bedfbd1c95cc29cfe8b1b0cf8da5e08b9c8a6e63",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_48580",
+                    table="quality_stock",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='stays_in_its_year', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD.year_id <> NEW.year_id)', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='016c8dd5f6b2daeedb5c815504246b6d03e8eaaa', operation='UPDATE', pgid='pgtrigger_stays_in_its_year_c46c6', table='quality_stock', when='BEFORE')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="stays_in_its_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.year_id <> NEW.year_id)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="016c8dd5f6b2daeedb5c815504246b6d03e8eaaa",
+                    operation="UPDATE",
+                    pgid="pgtrigger_stays_in_its_year_c46c6",
+                    table="quality_stock",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='same_year', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF EXISTS (SELECT FROM materials_material WHERE id = NEW.material_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;", hash='dc1e2e2ace8e3bb3a882a0fe5fe38da713557ec4', operation='INSERT OR UPDATE', pgid='pgtrigger_same_year_040ff', table='quality_stock', when='BEFORE')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="same_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF EXISTS (SELECT FROM materials_material WHERE id = NEW.material_id AND year_id <> NEW.year_id) THEN RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year'; END IF; RETURN NEW;",
+                    hash="dc1e2e2ace8e3bb3a882a0fe5fe38da713557ec4",
+                    operation="INSERT OR UPDATE",
+                    pgid="pgtrigger_same_year_040ff",
+                    table="quality_stock",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='stock',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='285474937962ed2fa49e4c30baa187124b7c778b', operation='DELETE', pgid='pgtrigger_never_deleted_994c3', table='quality_stock', when='BEFORE')),
+            model_name="stock",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="285474937962ed2fa49e4c30baa187124b7c778b",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_994c3",
+                    table="quality_stock",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.UniqueConstraint(fields=('year',), name='tolerances_once_a_year'),
+            model_name="tolerances",
+            constraint=models.UniqueConstraint(fields=("year",), name="tolerances_once_a_year"),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('carbon_default_percent__gte', 0), ('carbon_default_percent__lte', 1000)), name='tolerances_carbon_default_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("carbon_default_percent__gte", 0), ("carbon_default_percent__lte", 1000)
+                ),
+                name="tolerances_carbon_default_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('supplier_lab_percent__gte', 0), ('supplier_lab_percent__lte', 1000)), name='tolerances_supplier_lab_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("supplier_lab_percent__gte", 0), ("supplier_lab_percent__lte", 1000)
+                ),
+                name="tolerances_supplier_lab_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('outlier_factor__gte', 0), ('outlier_factor__lte', 1000)), name='tolerances_outlier_factor_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("outlier_factor__gte", 0), ("outlier_factor__lte", 1000)),
+                name="tolerances_outlier_factor_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('steady_percent__gte', 0), ('steady_percent__lte', 1000)), name='tolerances_steady_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("steady_percent__gte", 0), ("steady_percent__lte", 1000)),
+                name="tolerances_steady_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('idle_percent__gte', 0), ('idle_percent__lte', 1000)), name='tolerances_idle_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("idle_percent__gte", 0), ("idle_percent__lte", 1000)),
+                name="tolerances_idle_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('burner_percent__gte', 0), ('burner_percent__lte', 1000)), name='tolerances_burner_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("burner_percent__gte", 0), ("burner_percent__lte", 1000)),
+                name="tolerances_burner_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('intensity_percent__gte', 0), ('intensity_percent__lte', 1000)), name='tolerances_intensity_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("intensity_percent__gte", 0), ("intensity_percent__lte", 1000)),
+                name="tolerances_intensity_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('fuel_intensity_percent__gte', 0), ('fuel_intensity_percent__lte', 1000)), name='tolerances_fuel_intensity_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("fuel_intensity_percent__gte", 0), ("fuel_intensity_percent__lte", 1000)
+                ),
+                name="tolerances_fuel_intensity_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('stock_percent__gte', 0), ('stock_percent__lte', 1000)), name='tolerances_stock_percent_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("stock_percent__gte", 0), ("stock_percent__lte", 1000)),
+                name="tolerances_stock_percent_range",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='tolerances',
-            constraint=models.CheckConstraint(condition=models.Q(('calibration_grace_days__gte', 0), ('calibration_grace_days__lte', 1000)), name='tolerances_calibration_grace_days_range'),
+            model_name="tolerances",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("calibration_grace_days__gte", 0), ("calibration_grace_days__lte", 1000)
+                ),
+                name="tolerances_calibration_grace_days_range",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='log_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='9cc6ac2e6dfc5abcbecd3979296e089f59626207', level='STATEMENT', operation='INSERT', pgid='pgtrigger_log_insert_4b923', referencing='REFERENCING NEW TABLE AS new_rows ', table='quality_tolerances', when='AFTER')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'insert', NULL, (to_jsonb(r) - '{version}'::text[]) FROM new_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="9cc6ac2e6dfc5abcbecd3979296e089f59626207",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_log_insert_4b923",
+                    referencing="REFERENCING NEW TABLE AS new_rows ",
+                    table="quality_tolerances",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='log_update', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='98e2c9265cc0cbd2cb05c91ac15989c3637d0c76', level='STATEMENT', operation='UPDATE', pgid='pgtrigger_log_update_a5945', referencing='REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ', table='quality_tolerances', when='AFTER')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'update', (to_jsonb(o) - '{version}'::text[]), (to_jsonb(r) - '{version}'::text[]) FROM new_rows r JOIN old_rows o USING (id) WHERE (to_jsonb(r) - '{version}'::text[])::text <> (to_jsonb(o) - '{version}'::text[])::text ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="98e2c9265cc0cbd2cb05c91ac15989c3637d0c76",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_log_update_a5945",
+                    referencing="REFERENCING OLD TABLE AS old_rows  NEW TABLE AS new_rows ",
+                    table="quality_tolerances",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='log_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;", hash='d7f3375c37843dd531dd76e9d00e647a7e140275', level='STATEMENT', operation='DELETE', pgid='pgtrigger_log_delete_5e473', referencing='REFERENCING OLD TABLE AS old_rows ', table='quality_tolerances', when='AFTER')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="log_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="WITH logged AS ( INSERT INTO facilities_change (facility_id, year_id, record_table, record_id, action, before, after) SELECT (SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id), r.year_id, TG_TABLE_NAME, r.id, 'delete', (to_jsonb(r) - '{version}'::text[]), NULL FROM old_rows r ORDER BY r.id RETURNING facility_id, year_id) UPDATE facilities_reportingyear SET revision = revision + 1 WHERE id IN (SELECT year_id FROM logged) ; RETURN NULL;",
+                    hash="d7f3375c37843dd531dd76e9d00e647a7e140275",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_log_delete_5e473",
+                    referencing="REFERENCING OLD TABLE AS old_rows ",
+                    table="quality_tolerances",
+                    when="AFTER",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='count_versions', sql=pgtrigger.compiler.UpsertTriggerSql(func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;", hash='bd5404110079648b99a944a2fb4ce78624b2ad79', operation='UPDATE', pgid='pgtrigger_count_versions_3319e', table='quality_tolerances', when='BEFORE')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="count_versions",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF NEW.id <> OLD.id THEN RAISE EXCEPTION 'Cannot change an id'; END IF; NEW.version := OLD.version; IF (to_jsonb(NEW) - '{version}'::text[])::text <> (to_jsonb(OLD) - '{version}'::text[])::text THEN NEW.version := OLD.version + 1; END IF; RETURN NEW;",
+                    hash="bd5404110079648b99a944a2fb4ce78624b2ad79",
+                    operation="UPDATE",
+                    pgid="pgtrigger_count_versions_3319e",
+                    table="quality_tolerances",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='never_truncated', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;", hash='8d98d1e941f260eccc34a5d42161873f7bd65e41', level='STATEMENT', operation='TRUNCATE', pgid='pgtrigger_never_truncated_08d57', table='quality_tolerances', when='BEFORE')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_truncated",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'Cannot truncate the table %', TG_TABLE_NAME;",
+                    hash="8d98d1e941f260eccc34a5d42161873f7bd65e41",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_never_truncated_08d57",
+                    table="quality_tolerances",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='stays_in_its_year', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD.year_id <> NEW.year_id)', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='dcaa272289f8a9465b4ffe7fe9b46c9d0ed98d90', operation='UPDATE', pgid='pgtrigger_stays_in_its_year_d48ef', table='quality_tolerances', when='BEFORE')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="stays_in_its_year",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.year_id <> NEW.year_id)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="dcaa272289f8a9465b4ffe7fe9b46c9d0ed98d90",
+                    operation="UPDATE",
+                    pgid="pgtrigger_stays_in_its_year_d48ef",
+                    table="quality_tolerances",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tolerances',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='d07a24746fe4dc8b7a813874000f4979328d0659', operation='DELETE', pgid='pgtrigger_never_deleted_6fe12', table='quality_tolerances', when='BEFORE')),
+            model_name="tolerances",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="d07a24746fe4dc8b7a813874000f4979328d0659",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_6fe12",
+                    table="quality_tolerances",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

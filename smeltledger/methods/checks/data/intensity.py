@@ -20,7 +20,7 @@ from smeltledger.methods.worksheet import Worksheet
 
 CODE = "intensity_changed"
 _FEWEST_PROCESS, _FEWEST_FUEL = 3, 9
-"""Months of production. Fuel follows the seasons, so it needs most of a year."""
+"""Months. Fuel follows the seasons, so it needs most of a year."""
 _MINOR = Fraction(1, 20)
 """Of the facility's total. Standby units and space heaters do not follow production."""
 
@@ -36,7 +36,7 @@ class _Rate(NamedTuple):
 
 def _rate(co2: Mapping[int, Fraction], made: Mapping[int, Fraction], fewest: int) -> _Rate | None:
     months = [month for month in co2 if month in made]
-    if sum(bool(made[month]) for month in months) < fewest:
+    if len(months) < fewest or sum(bool(made[month]) for month in months) < _FEWEST_PROCESS:
         return None
     return _Rate(total(co2[m] for m in months), total(made[m] for m in months))
 

@@ -10,7 +10,7 @@ from smeltledger.methods.mass_balance import process_co2_t
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references
-from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
 from smeltledger.methods.quality.pieces import Piece, given, whole
 from smeltledger.methods.quality.plant import Plant, Source
 from smeltledger.methods.quality.result import Opinion, Unavailable
@@ -78,22 +78,24 @@ def beside_cems(plant: Plant) -> Opinion | Unavailable | None:
     if not weighed:
         needs = "It needs the masses and carbon contents of a furnace that a CEMS measures."
         return METHOD.lacks(needs) if monitored else None
-    pieces, comparable, complete = [], True, True
+    pieces, both, complete = [], [], True
     for source, _ in weighed:
+        monthly = []
         for mass, percent in _charges(plant, source):
-            comparable &= set(mass.by_month) == source.measured_months
-            if percent is None:
-                complete &= not mass.term.value
-                pieces.append(Piece(Fraction(0), "0", [mass.term]))
-                continue
-            value = process_co2_t(mass.term.value * percent.value / 100)
-            arithmetic = f"44/12 × 2000/2205 × {mass.term} × {percent}/100"
-            pieces.append(Piece(value, arithmetic, [mass.term, percent]))
+            each = process_co2_t(percent.value / 100 if percent else Fraction(0))
+            known = {m: tons for m, tons in mass.by_month.items() if percent or not tons}
+            monthly.append((known, each))
+            complete &= len(known) == len(mass.by_month)
+            text = f"44/12 × 2000/2205 × {mass.term} × {percent}/100" if percent else "0"
+            pieces.append(
+                Piece(mass.term.value * each, text, [mass.term, *filter(None, [percent])])
+            )
+        both += shared(source.id, by_month(monthly), source.by_month)
     case = Case(
         pieces,
         [whole(measured) for _, measured in weighed],
         f"For {join_words([source.id for source, _ in weighed])}, in the months under the CEMS.",
-        comparable and complete,
+        both,
         complete,
         references.TIER_3,
     )

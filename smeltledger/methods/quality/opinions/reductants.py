@@ -7,14 +7,15 @@ from fractions import Fraction
 from smeltledger.methods.mass_balance import Feed, process_co2_t
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references
-from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.quality.opinions.comparison import Case, Method, Shared, opinion
 from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, added, cited
 from smeltledger.methods.quality.plant import Plant, counted_feeds, substance_of
 from smeltledger.methods.quality.references import SUBSTANCES, TSD, Substance
 from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.result import Place
 from smeltledger.methods.subpart_c import CO2_PER_CARBON
 from smeltledger.methods.tables import Factor
-from smeltledger.methods.worksheet import Term, ref
+from smeltledger.methods.worksheet import Term, lacking, ref
 
 TIER_2 = Method(
     "ipcc_tier2",
@@ -83,7 +84,10 @@ def _by_canadian_factor(feed: Feed, substance: Substance) -> Piece | None:
 
 def _as_filed(feed: Feed) -> Piece:
     if feed.carbon is None:
-        return Piece(Fraction(0), "0", [])
+        name = feed.charge.material
+        place = Place(record="carbon_result", name=name)
+        gap = lacking(f"Carbon in {name}", "short tons", place, "No carbon content: not counted")
+        return Piece(Fraction(0), "0", [gap])
     arithmetic = f"44/12 × 2000/2205 × {feed.carbon}"
     return Piece(process_co2_t(feed.carbon.value), arithmetic, [feed.carbon])
 
@@ -119,7 +123,11 @@ def _opinion(
         [piece for _, piece in pairs if piece],
         [_as_filed(feed) for feed in taken],
         f"From {_names(taken)}." + (f" Left out of both sides: {rest}." if rest else ""),
-        comparable=all(feed.carbon for feed in taken),
+        [
+            Shared(f"{feed.charge.material} in {feed.mass.place.unit_id}", piece.value, filed.value)
+            for feed, piece in pairs
+            if piece and (filed := _as_filed(feed)).value
+        ],
         uncertainty_percent=uncertainty_percent,
         unconfirmed=unconfirmed,
     )

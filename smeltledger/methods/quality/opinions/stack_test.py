@@ -7,7 +7,7 @@ from smeltledger.methods.exact import total
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references, site_factor
-from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
 from smeltledger.methods.quality.pieces import Piece, added, cited, whole
 from smeltledger.methods.quality.plant import Plant
 from smeltledger.methods.quality.result import Opinion, Unavailable
@@ -95,7 +95,7 @@ def _factor(sheet: Worksheet, unit: yf.Unit, tests: list[Co2Test]) -> Term:
 
 
 def stack_test(plant: Plant) -> Opinion | Unavailable:
-    pieces, filed, tested, comparable = [], [], [], True
+    pieces, filed, tested, both = [], [], [], []
     for source in plant.sources:
         cases = [
             (furnace.unit, tests, _activity(plant, furnace, tests[0].rate_of))
@@ -106,6 +106,7 @@ def stack_test(plant: Plant) -> Opinion | Unavailable:
         if ready < len(source.furnaces):
             continue
         filed.append(whole(source.co2))
+        monthly = []
         for unit, tests, lines in cases:
             factor, terms = _factor(plant.sheet, unit, tests), [line.term for line in lines]
             value = factor.value * total(term.value for term in terms)
@@ -113,12 +114,13 @@ def stack_test(plant: Plant) -> Opinion | Unavailable:
                 Piece(value, f"{factor} × ({' + '.join(map(str, terms))})", [factor, *terms])
             )
             tested.append(f"{unit.id} (tested in {tests[0].date.year})")
-            comparable &= all(line.by_month.keys() == source.by_month.keys() for line in lines)
+            monthly += [(line.by_month, factor.value) for line in lines]
+        both += shared(source.id, by_month(monthly), source.by_month)
     if not pieces:
         return METHOD.lacks(
             "It needs a CO₂ stack test of a furnace, or of each furnace on a common stack, and "
             "the year's output or feed."
         )
     covers = f"For {join_words(tested)}."
-    case = Case(pieces, filed, covers, comparable, uncertainty_percent=references.TIER_3)
+    case = Case(pieces, filed, covers, both, uncertainty_percent=references.TIER_3)
     return opinion(plant.sheet, METHOD, case)

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.exact import total
-from smeltledger.methods.periods import join_words
-from smeltledger.methods.quality.opinions.comparison import Case, Method, opinion
+from smeltledger.methods.periods import MONTHS, join_words
+from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
 from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, cited, given, whole
-from smeltledger.methods.quality.plant import Plant, other_year
+from smeltledger.methods.quality.plant import Plant, other_year, production_by_month
 from smeltledger.methods.quality.references import ROUTES, TSD, Route, usual_route
 from smeltledger.methods.quality.result import Opinion, Unavailable
 from smeltledger.methods.result import Place
@@ -29,7 +29,7 @@ METHOD = Method(
 @dataclass(frozen=True)
 class _Output:
     short_tons: Piece
-    months: set[int]
+    by_month: dict[int, Fraction]
     from_neighbours: bool = False
 
 
@@ -49,7 +49,7 @@ def _mean_of_neighbours(plant: Plant, unit: yf.Unit) -> _Output | None:
         label = f"Production of {unit.id} in {number}"
         terms.append(given(label, kept.production_short_tons, "short tons"))
     piece = Piece(total(t.value for t in terms) / 2, f"({terms[0]} + {terms[1]}) ÷ 2", terms)
-    return _Output(piece, set(range(1, 13)), from_neighbours=True)
+    return _Output(piece, dict.fromkeys(MONTHS, piece.value / 12), from_neighbours=True)
 
 
 def _output(plant: Plant, furnace: UnitYear) -> _Output | None:
@@ -58,8 +58,7 @@ def _output(plant: Plant, furnace: UnitYear) -> _Output | None:
         return _mean_of_neighbours(plant, furnace.unit)
     terms = [line.term for line in lines]
     piece = Piece(total(t.value for t in terms), f"({' + '.join(map(str, terms))})", terms)
-    alike = all(line.by_month.keys() == lines[0].by_month.keys() for line in lines)
-    return _Output(piece, set(lines[0].by_month) if alike else set())
+    return _Output(piece, production_by_month([furnace]))
 
 
 def _co2(unit: yf.Unit, route: Route, output: Piece) -> Piece:
@@ -76,7 +75,7 @@ def _co2(unit: yf.Unit, route: Route, output: Piece) -> Piece:
 
 
 def tier1(plant: Plant) -> Opinion | Unavailable:
-    pieces, filed, routes, notes, comparable = [], [], [], [], True
+    pieces, filed, routes, notes, both = [], [], [], [], []
     for source in plant.sources:
         known = [
             (furnace.unit, route, output)
@@ -89,10 +88,11 @@ def tier1(plant: Plant) -> Opinion | Unavailable:
             notes.append(f"{source.id} is left out of both sides: {cause}.")
             continue
         filed.append(whole(source.co2))
+        monthly = []
         for unit, route, output in known:
             pieces.append(_co2(unit, route, output.short_tons))
+            monthly.append((output.by_month, pieces[-1].value / (output.short_tons.value or 1)))
             routes.append((unit.id, route))
-            comparable &= bool(output.months) and output.months == set(source.by_month)
             if output.from_neighbours:
                 notes.append(f"The production of {unit.id} is the mean of the years either side.")
             if route.metal == "zinc" and not (unit.smelting and unit.smelting.metal_percent):
@@ -100,6 +100,7 @@ def tier1(plant: Plant) -> Opinion | Unavailable:
                     f"The factor is per ton of zinc, and all that {unit.id} makes is taken as "
                     "zinc. For an oxide that is too high: enter its metal share."
                 )
+        both += shared(source.id, by_month(monthly), source.by_month)
     if not any(route.metal for _, route in routes):
         return METHOD.lacks(" ".join(["It needs a furnace's production, and its route.", *notes]))
     zinc = plant.sheet.process.metal == "zinc"
@@ -107,7 +108,7 @@ def tier1(plant: Plant) -> Opinion | Unavailable:
         pieces,
         filed,
         " ".join([f"From the output of {join_words([code for code, _ in routes])}.", *notes]),
-        comparable,
+        both,
         uncertainty_percent=max(route.uncertainty_percent for _, route in routes),
         unconfirmed="IPCC's uncertainty for zinc is unconfirmed; this is the wider range." * zinc,
     )
