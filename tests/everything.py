@@ -168,7 +168,7 @@ def _combustion():
 def everything():
     coke = material("coke", "85", "86", "87", "80", source="lab") | {
         "description": "Foundry",
-        "substance": "coke",
+        "substance": "coking_coal",
     }
     coke["carbon_results"][0] |= {"basis": "dry", "moisture_percent": "4", "certificate": DOCUMENT}
     coke["carbon_results"][3] |= {

@@ -67,15 +67,16 @@ class _Bars:
         self, start: float, end: float, top: float, height: float, color: str, text: str
     ) -> None:
         left, right = sorted((self.x(start), self.x(end)))
-        width = max(right - left, 1.0) if start != end else 0
-        self._add("rect", {"fill": color}, x=left, y=top, width=width, height=height)
+        self._add(
+            "rect", {"fill": color}, x=left, y=top, width=max(right - left, 1.0), height=height
+        )
         self.text(text, _WIDTH, top + height / 2 + 4, "end")
 
     def svg(self) -> SafeString:
         return mark_safe(tostring(self.root, encoding="unicode"))  # ElementTree escapes its text.
 
 
-def opinions_chart(checks: CrossChecks, complete: bool) -> SafeString:
+def opinions_chart(checks: CrossChecks) -> SafeString:
     """Each method above the part of the filed figure that it covers."""
     filed, row, ranges = float(checks.process_co2_t), 44, []
     for each in checks.opinions:
@@ -84,8 +85,8 @@ def opinions_chart(checks: CrossChecks, complete: bool) -> SafeString:
     values = [filed, *(high for _, high in ranges), *(float(o.filed_t) for o in checks.opinions)]
     label = "Process CO₂ by each method beside the filed figure, in metric tons. A table follows."
     chart = _Bars(label, 34 + row * len(ranges), values)
-    chart.name("All process CO₂, as filed", 14)
-    chart.bar(0, filed, 6, 16, _FILED, grouped(checks.process_co2_t) + "*" * (not complete))
+    chart.name(f"All process CO₂, {'less CEMS fuel' if checks.by_cems else 'as filed'}", 14)
+    chart.bar(0, filed, 6, 16, _FILED, grouped(checks.process_co2_t) + "*" * (not checks.complete))
     for index, (each, (low, high)) in enumerate(zip(checks.opinions, ranges, strict=True)):
         top, mark = 38 + row * index, "*" * (not each.complete)
         chart.name(each.name, top + 15)

@@ -81,7 +81,7 @@ def _send_once(user: User, year: ReportingYear, occasions: list[str], mail: Emai
 
 def _remind_of(year: ReportingYear, today: date) -> None:
     latest = results.latest(year)
-    if latest.stale or not (latest.result and latest.result.units):
+    if latest.stale or not latest.result:
         return
     owed = to_do(year, latest, today)
     if today > max(each.obligation.due_date for each in latest.by_programme().values()) + LAPSE:

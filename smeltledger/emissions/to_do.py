@@ -30,7 +30,7 @@ def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     """A year that is signed or filed owes nothing more of its records."""
     filed, result = _filed(year), latest.result
     findings, tasks = [], []
-    if result and not (year.locked or FEDERAL in filed):
+    if result and result.units and not (year.locked or FEDERAL in filed):
         findings = [f for f in result.findings if f.severity == "error" or f.is_open_warning]
         tasks = agenda.coming_up(result, today)
     for key, each in latest.by_programme().items():

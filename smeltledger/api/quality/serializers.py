@@ -48,7 +48,7 @@ class ToDoSerializer(serializers.Serializer[Any]):
 
 class RemindersSerializer(Strict):
     wanted = serializers.BooleanField()
-    address = serializers.EmailField(allow_blank=True, help_text="Empty takes the account's.")
+    address = serializers.CharField(allow_blank=True, help_text="Empty takes the account's.")
     mail_configured = serializers.BooleanField(read_only=True)
 
 

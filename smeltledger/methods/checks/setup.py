@@ -62,7 +62,8 @@ def _check_unused(sheet: Worksheet, unit: yf.Unit, monitored: range) -> None:
         m.month not in balanced for c in unit.charges if c.material not in dust for m in c.months
     ):
         message = f"Masses of {unit.id} are kept but not counted for months off the mass balance."
-        sheet.finding("notice", "records_unused", message, citation, place)
+        detail = "They give a second opinion beside its CEMS." if monitored else ""
+        sheet.finding("notice", "records_unused", message, citation, place, detail=detail)
     lines: list[Any] = [*unit.charges, *unit.fuels, *unit.sorbents, *unit.production]
     if early := {m.month for line in lines for m in line.months if m.quantity} - {*sheet.covered}:
         message = (

@@ -55,7 +55,7 @@ def _thresholds(sheet: Worksheet) -> list[tuple[Fraction, str, str]]:
         for each in shown
     ]
     found += [
-        (Fraction(rule.under_t), f"Under it {rule.years} years running, may stop", rule.citation)
+        (Fraction(rule.under_t), f"Limit for stopping after {rule.years} years", rule.citation)
         for rule in own.exits
         if Fraction(rule.under_t) != Fraction(own.threshold_t)
     ]

@@ -8,7 +8,7 @@ Verdict = Literal["within", "outside", "no_range", "not_compared"]
 
 
 class Opinion(Part, kw_only=True):
-    """Process CO2 by another method. `filed_t` is the filed figure's part for the same things."""
+    """Another method and the filed figure, over the units, materials and months that both have."""
 
     ref: str
     id: str
@@ -18,6 +18,7 @@ class Opinion(Part, kw_only=True):
     filed_t: str
     complete: bool
     difference_percent: str | None = None
+    """Of the filed figure from the second opinion."""
     uncertainty_percent: str | None = None
     verdict: Verdict
     reading: str
@@ -37,6 +38,8 @@ class CrossChecks(Part, kw_only=True):
     ref: str
     process_co2_t: str
     """As filed, less the fuel's CO2 where a CEMS measures both."""
+    complete: bool
+    by_cems: bool
     ipcc_tier1_co2_t: str | None = None
     ipcc_tier2_co2_t: str | None = None
     site_factor_co2_t: str | None = None

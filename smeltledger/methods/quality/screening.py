@@ -17,10 +17,10 @@ from smeltledger.methods.worksheet import written
 MAX_BURNERS = 100
 SCREENED = {key: route.label for key, route in ROUTES.items() if route.metal}
 THRESHOLDS = {
-    1_000: "Weighed by EPA in 2009",
-    10_000: "Weighed by EPA in 2009; California's reporting threshold",
+    1_000: "An option that EPA considered in 2009",
+    10_000: "California's reporting threshold",
     25_000: "The federal reporting threshold, 40 CFR 98.2(a)(2)",
-    100_000: "Weighed by EPA in 2009",
+    100_000: "An option that EPA considered in 2009",
 }
 HOURS, LOAD_PERCENT = Decimal(8760), Decimal(90)
 GAS_T_PER_MMBTU = (

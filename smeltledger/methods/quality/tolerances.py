@@ -20,9 +20,9 @@ class Tolerance(NamedTuple):
 
 TOLERANCES = {
     "carbon_default_percent": Tolerance(
-        "Carbon content against its default, percent",
+        "Carbon against default, percent",
         Decimal(30),
-        "A result is over {}% of the default away from it.",
+        "A result and its default differ by over {}% of the default.",
         highest=Decimal(95),
     ),
     "supplier_lab_percent": Tolerance(
@@ -58,7 +58,7 @@ TOLERANCES = {
         "Fuel emissions per ton, percent", Decimal(50), "Fuel emissions per ton move by over {}%."
     ),
     "stock_percent": Tolerance(
-        "Use against purchases and stock, percent", Decimal(5), "The two differ by over {}%."
+        "Use against stock, percent", Decimal(5), "The two differ by over {}%."
     ),
     "calibration_grace_days": Tolerance(
         "Grace for a calibration, days",

@@ -37,7 +37,9 @@ def routes() -> Mapping[str, str]:
 
 def _tolerance(key: str) -> "ExactField[Any, Decimal | None]":
     limits = TOLERANCES[key]
-    return optional_number(limits.label, f"Left empty: {limits.words(limits.default)}")
+    return optional_number(
+        limits.label, f"Empty takes {limits.default}. {limits.words(limits.default)}"
+    )
 
 
 def _furnace_only(record: "Smelting | Co2Test") -> Iterable[Problem]:
@@ -177,7 +179,7 @@ class Smelting(SetupRecord):
 
 class Co2Test(SetupRecord):
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="co2_tests")
-    date = models.DateField(help_text="Archive a test that failed its plan: it is repeated.")
+    date = models.DateField(help_text="If a test is rejected, archive it.")
     co2_percent = ExactField("CO₂, percent by volume", help_text="The mean of the runs.")
     co2_basis = models.CharField("Basis of that reading", max_length=10, choices=terms.CO2_BASES)
     moisture_percent = optional_number("Stack moisture, percent")
@@ -185,7 +187,7 @@ class Co2Test(SetupRecord):
     rate_of = models.CharField(
         "The factor is per ton of", max_length=10, default="product", choices=yf.RATES
     )
-    rate_short_tons_hr = ExactField("Their rate during the test, short tons an hour")
+    rate_short_tons_hr = ExactField("That rate in the test, short tons an hour")
     fuel = models.CharField(
         "Fuel burned during the test", max_length=CODE_LENGTH, blank=True, choices=listed_fuels
     )

@@ -21,7 +21,7 @@ from smeltledger.methods.worksheet import Worksheet
 CODE = "intensity_changed"
 _FEWEST_PROCESS, _FEWEST_FUEL = 3, 9
 """Months. Fuel follows the seasons, so it needs most of a year."""
-_MINOR = Fraction(1, 20)
+_MINOR = Fraction(1, 50)
 """Of the facility's total. Standby units and space heaters do not follow production."""
 
 
@@ -137,8 +137,11 @@ def _fuel(sheet: Worksheet, plant: Plant, year: UnitYear) -> bool:
             totals.append(Fraction(past.co2e_t or 0))
     burned = fuel_co2e_by_month(plant, year) if earlier else {}
     now = _rate(burned, plant.production if own is None else own, _FEWEST_FUEL)
-    if now is None or max(each.co2_t for each in (now, *earlier.values())) < _MINOR * max(totals):
+    if now is None:
         return False
+    at_stake = min(abs(now.co2_t - each.value * now.short_tons) for each in earlier.values())
+    if at_stake < _MINOR * max(totals):
+        return True
     told = {f.place.record for f in sheet.findings if f.code == CODE and f.place}
     if "product" not in told and _differs(now, earlier, limit(sheet, "fuel_intensity_percent")):
         last = next(old for past in plant.earlier if (old := past.unit(code)))

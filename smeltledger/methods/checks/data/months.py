@@ -106,11 +106,9 @@ class _Check:
         for other in (each for each in self.siblings if month in each.line.by_month):
             value = other.relative.get(month, Decimal(0))
             rare = len(other.relative) < _FEWEST
-            if (
-                not rare and value * _SWAP < rate
-                if high
-                else value and (rare or value > rate * _SWAP)
-            ):
+            gave_way = not rare and value * _SWAP < rate
+            took_over = value and (rare or value > rate * _SWAP)
+            if gave_way if high else took_over:
                 return True
         return False
 

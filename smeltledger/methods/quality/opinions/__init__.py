@@ -2,11 +2,12 @@
 
 from smeltledger.methods.quality.opinions import reductants
 from smeltledger.methods.quality.opinions.beside_cems import beside_cems
+from smeltledger.methods.quality.opinions.comparison import Held
 from smeltledger.methods.quality.opinions.stack_test import stack_test
 from smeltledger.methods.quality.opinions.tier1 import tier1
 from smeltledger.methods.quality.pieces import added, whole
 from smeltledger.methods.quality.plant import Plant
-from smeltledger.methods.quality.result import CrossChecks, Opinion, Unavailable
+from smeltledger.methods.quality.result import CrossChecks, Unavailable
 from smeltledger.methods.worksheet import text_of
 
 _METHODS = (
@@ -31,12 +32,14 @@ def cross_checks(plant: Plant) -> CrossChecks | None:
         formula="Sum over the furnaces. Under a CEMS, the measured CO₂ less that of the fuels.",
     )
     outcomes = [method(plant) for method in _METHODS]
-    opinions = [each for each in outcomes if isinstance(each, Opinion)]
+    held = [each for each in outcomes if isinstance(each, Held)]
     return CrossChecks(
         ref="check",
         process_co2_t=process.text,
-        **{f"{each.id}_co2_t": each.co2_t for each in opinions},
+        complete=process.complete,
+        by_cems=any(source.measured for source in plant.sources),
+        **{f"{each.opinion.id}_co2_t": each.co2.text for each in held},
         charcoal_co2_t=text_of(reductants.charcoal(plant)),
-        opinions=opinions,
+        opinions=[each.opinion for each in held],
         unavailable=[each for each in outcomes if isinstance(each, Unavailable)],
     )

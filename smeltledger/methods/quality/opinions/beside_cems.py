@@ -10,10 +10,17 @@ from smeltledger.methods.mass_balance import process_co2_t
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references
-from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
+from smeltledger.methods.quality.opinions.comparison import (
+    Case,
+    Held,
+    Method,
+    by_month,
+    opinion,
+    shared,
+)
 from smeltledger.methods.quality.pieces import Piece, given, whole
 from smeltledger.methods.quality.plant import Plant, Source
-from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.quality.result import Unavailable
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Term, ref
 
@@ -71,7 +78,7 @@ def _is_weighed(source: Source) -> bool:
     )
 
 
-def beside_cems(plant: Plant) -> Opinion | Unavailable | None:
+def beside_cems(plant: Plant) -> Held | Unavailable | None:
     """None for a plant with no CEMS on a furnace."""
     monitored = [(source, source.measured) for source in plant.sources if source.measured]
     weighed = [(source, measured) for source, measured in monitored if _is_weighed(source)]

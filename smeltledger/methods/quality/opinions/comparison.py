@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from smeltledger.methods.exact import total
 from smeltledger.methods.periods import name_months
-from smeltledger.methods.quality.pieces import Piece, added, given
+from smeltledger.methods.quality.pieces import Piece, added, given, whole
 from smeltledger.methods.quality.result import Opinion, Unavailable, Verdict
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
 
@@ -43,7 +43,7 @@ def by_month(lines: Sequence[tuple[Mapping[int, Fraction], Fraction]]) -> dict[i
 def shared(code: str, other: Mapping[int, Fraction], filed: Mapping[int, Fraction]) -> list[Shared]:
     months = [month for month in other if month in filed]
     sums = (total(side[month] for month in months) for side in (other, filed))
-    return [Shared(f"{code}, {name_months(months)}", *sums)] if months else []
+    return [Shared(f"{code} in {name_months(months)}", *sums)] if months else []
 
 
 @dataclass(frozen=True)
@@ -60,80 +60,86 @@ class Case:
     unconfirmed: str = ""
 
 
-def _gap(sheet: Worksheet, method: Method, others: list[Term], filed: list[Term]) -> Term | None:
-    other_t, filed_t = (total(term.value for term in side) for side in (others, filed))
-    if filed_t <= 0:
-        return None
-    ours, theirs = (" + ".join(map(str, side)) for side in (filed, others))
+class Held(NamedTuple):
+    co2: Term
+    """From all that is entered."""
+    opinion: Opinion
+
+
+def _gap(sheet: Worksheet, method: Method, other: Term, filed: Term) -> Term:
     return sheet.figure(
         ref("check", method.id, "difference_percent"),
-        f"Gap from the filed figure: {method.name}",
-        100 * other_t / filed_t - 100,
+        f"Gap of the filed figure from: {method.name}",
+        100 * filed.value / other.value - 100,
         "%",
         citation=method.citation,
-        formula="100 × second opinion ÷ filed − 100, over what both sides have in full",
-        arithmetic=f"100 × ({theirs}) ÷ ({ours}) − 100",
-        inputs=[*others, *filed],
+        formula="100 × filed ÷ second opinion − 100",
+        arithmetic=f"100 × {filed} ÷ {other} − 100",
+        inputs=[filed, other],
         places=1,
     )
 
 
-def _judged(gap: Term | None, whole: bool, percent: int | None) -> tuple[Verdict, str]:
-    if gap is None:
-        cause = (
-            "the filed figure has no process CO₂" if whole else "no month is whole on both sides"
-        )
-        return "not_compared", f"Not compared: {cause}."
+def _judged(gap: Term, percent: int | None) -> tuple[Verdict, str]:
     size = f"{gap.text.lstrip('-')}% {'above' if gap.value > 0 else 'below'}"
-    start = "It is" if whole else "Over what both sides have in full, it is"
-    said = f"{start} {size if gap.value else 'the same as'} the filed figure."
+    said = f"The filed figure is {size if gap.value else 'the same as'} it"
     if percent is None:
-        return "no_range", f"{said} No uncertainty is known for this method."
-    # The range is a share of the second opinion, and the gap a share of the filed figure.
-    if 100 * abs(gap.value) <= percent * (100 + gap.value):
-        return "within", f"{said} Its range of ±{percent}% takes that figure in."
-    return "outside", f"{said} Its range of ±{percent}% does not reach that figure."
+        return "no_range", f"{said}. No uncertainty is known for this method."
+    verdict: Verdict = "within" if abs(gap.value) <= percent else "outside"
+    return verdict, f"{said}, {verdict} its uncertainty of ±{percent}%."
 
 
-def opinion(sheet: Worksheet, method: Method, case: Case) -> Opinion:
-    scope = ref("check", method.id)
-    other = added(
+def opinion(sheet: Worksheet, method: Method, case: Case) -> Held:
+    scope, covers = ref("check", method.id), case.covers
+    co2 = added(
         sheet,
-        f"{scope}:co2_t",
+        f"{scope}_co2_t",
         f"Second opinion: {method.name}",
         case.pieces,
         citation=method.citation,
         formula=method.formula,
-        note=f"{NOT_TO_FILE} {case.covers}",
+        note=f"{NOT_TO_FILE} {covers}",
         complete=case.complete,
     )
-    filed = added(
-        sheet,
-        f"{scope}:filed_t",
-        f"Filed process CO₂, to compare with: {method.name}",
-        case.filed,
-        citation=sheet.clauses["method"],
-        formula="The filed figure's part for the same units and materials",
-        note=case.covers,
+    complete = co2.complete and all(t.complete for piece in case.filed for t in piece.inputs)
+    others, ours = [whole(co2)], case.filed
+    if case.shared and not complete:
+        covers += f" Compared so far: {'; '.join(each.subject for each in case.shared)}."
+        others = [whole(given(each.subject, each.other_t, "t")) for each in case.shared]
+        others[0].inputs.append(co2)
+        ours = [whole(given(each.subject, each.filed_t, "t")) for each in case.shared]
+    other, filed = (
+        added(
+            sheet,
+            f"{scope}:{field}",
+            f"{side}, as compared under {method.name}",
+            pieces,
+            citation=citation,
+            formula="Its part for the units, materials and months that both sides have",
+            note=covers,
+            complete=complete,
+        )
+        for field, side, pieces, citation in (
+            ("co2_t", "Second opinion", others, method.citation),
+            ("filed_t", "Filed process CO₂", ours, sheet.clauses["method"]),
+        )
     )
-    others, ours, whole = [other], [filed], other.complete and filed.complete
-    if not whole:
-        others = [given(f"Second opinion for {x.subject}", x.other_t, "t") for x in case.shared]
-        ours = [given(f"Filed for {x.subject}", x.filed_t, "t") for x in case.shared]
-    gap = _gap(sheet, method, others, ours)
-    verdict, reading = _judged(gap, whole, case.uncertainty_percent)
-    return Opinion(
+    gap = _gap(sheet, method, other, filed) if other.value and (complete or case.shared) else None
+    cause = "it gives no CO₂" if complete or case.shared else "nothing is whole on both sides yet"
+    judged = _judged(gap, case.uncertainty_percent) if gap else None
+    compared = Opinion(
         ref=scope,
         id=method.id,
         name=method.name,
-        covers=case.covers,
+        covers=covers,
         co2_t=other.text,
         filed_t=filed.text,
-        complete=whole,
+        complete=complete,
         difference_percent=text_of(gap),
         uncertainty_percent=str(case.uncertainty_percent) if case.uncertainty_percent else None,
-        verdict=verdict,
-        reading=reading,
+        verdict=judged[0] if judged else "not_compared",
+        reading=judged[1] if judged else f"Not compared: {cause}.",
         meaning=method.meaning,
         unconfirmed=case.unconfirmed,
     )
+    return Held(co2, compared)

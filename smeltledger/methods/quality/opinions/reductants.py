@@ -7,11 +7,11 @@ from fractions import Fraction
 from smeltledger.methods.mass_balance import Feed, process_co2_t
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references
-from smeltledger.methods.quality.opinions.comparison import Case, Method, Shared, opinion
+from smeltledger.methods.quality.opinions.comparison import Case, Held, Method, Shared, opinion
 from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, added, cited
 from smeltledger.methods.quality.plant import Plant, counted_feeds, substance_of
 from smeltledger.methods.quality.references import SUBSTANCES, TSD, Substance
-from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.quality.result import Unavailable
 from smeltledger.methods.result import Place
 from smeltledger.methods.subpart_c import CO2_PER_CARBON
 from smeltledger.methods.tables import Factor
@@ -107,7 +107,7 @@ def _opinion(
     co2: Callable[[Feed, Substance], Piece | None],
     uncertainty_percent: int | None = None,
     unconfirmed: str = "",
-) -> Opinion | Unavailable:
+) -> Held | Unavailable:
     pairs = [
         (feed, None if key == "charcoal" else co2(feed, SUBSTANCES[key]))
         for feed, key in _feeds(plant)
@@ -119,10 +119,12 @@ def _opinion(
             "each material what it is."
         )
     rest = _names([feed for feed, piece in pairs if not piece])
+    furnaces = join_words(list(dict.fromkeys(str(feed.mass.place.unit_id) for feed in taken)))
     case = Case(
         [piece for _, piece in pairs if piece],
         [_as_filed(feed) for feed in taken],
-        f"From {_names(taken)}." + (f" Left out of both sides: {rest}." if rest else ""),
+        f"From {_names(taken)} in {furnaces}."
+        + (f" Left out of both sides: {rest}." if rest else ""),
         [
             Shared(f"{feed.charge.material} in {feed.mass.place.unit_id}", piece.value, filed.value)
             for feed, piece in pairs
@@ -134,15 +136,15 @@ def _opinion(
     return opinion(plant.sheet, method, case)
 
 
-def tier2(plant: Plant) -> Opinion | Unavailable:
+def tier2(plant: Plant) -> Held | Unavailable:
     return _opinion(plant, TIER_2, _by_default_carbon, references.TIER_2)
 
 
-def australia(plant: Plant) -> Opinion | Unavailable:
+def australia(plant: Plant) -> Held | Unavailable:
     return _opinion(plant, AUSTRALIA, _by_energy)
 
 
-def canada(plant: Plant) -> Opinion | Unavailable:
+def canada(plant: Plant) -> Held | Unavailable:
     doubt = "Its factors, and that Canada used them, are unconfirmed."
     return _opinion(plant, CANADA, _by_canadian_factor, unconfirmed=doubt)
 

@@ -7,10 +7,17 @@ from smeltledger.methods.exact import total
 from smeltledger.methods.monthly import Annual, annual_sum
 from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality import references, site_factor
-from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
+from smeltledger.methods.quality.opinions.comparison import (
+    Case,
+    Held,
+    Method,
+    by_month,
+    opinion,
+    shared,
+)
 from smeltledger.methods.quality.pieces import Piece, added, cited, whole
 from smeltledger.methods.quality.plant import Plant
-from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.quality.result import Unavailable
 from smeltledger.methods.quality.yearfile import Co2Test
 from smeltledger.methods.result import Place
 from smeltledger.methods.units import UnitYear
@@ -94,7 +101,7 @@ def _factor(sheet: Worksheet, unit: yf.Unit, tests: list[Co2Test]) -> Term:
     )
 
 
-def stack_test(plant: Plant) -> Opinion | Unavailable:
+def stack_test(plant: Plant) -> Held | Unavailable:
     pieces, filed, tested, both = [], [], [], []
     for source in plant.sources:
         cases = [

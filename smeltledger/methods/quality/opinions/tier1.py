@@ -6,11 +6,18 @@ from fractions import Fraction
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.exact import total
 from smeltledger.methods.periods import MONTHS, join_words
-from smeltledger.methods.quality.opinions.comparison import Case, Method, by_month, opinion, shared
+from smeltledger.methods.quality.opinions.comparison import (
+    Case,
+    Held,
+    Method,
+    by_month,
+    opinion,
+    shared,
+)
 from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, cited, given, whole
 from smeltledger.methods.quality.plant import Plant, other_year, production_by_month
 from smeltledger.methods.quality.references import ROUTES, TSD, Route, usual_route
-from smeltledger.methods.quality.result import Opinion, Unavailable
+from smeltledger.methods.quality.result import Unavailable
 from smeltledger.methods.result import Place
 from smeltledger.methods.units import UnitYear
 from smeltledger.methods.worksheet import entered
@@ -74,7 +81,7 @@ def _co2(unit: yf.Unit, route: Route, output: Piece) -> Piece:
     return Piece(value, f"{output.arithmetic} × 0.90718474{text} × {factor}", inputs)
 
 
-def tier1(plant: Plant) -> Opinion | Unavailable:
+def tier1(plant: Plant) -> Held | Unavailable:
     pieces, filed, routes, notes, both = [], [], [], [], []
     for source in plant.sources:
         known = [

@@ -1,0 +1,90 @@
+from datetime import date
+from smtplib import SMTPException
+from unittest.mock import patch
+
+import pytest
+from django.utils import timezone
+
+from smeltledger.emissions import loading, reminders, results, tasks
+from smeltledger.facilities.models import Facility, User
+from smeltledger.methods.result import Finding
+from tests.support import Api, charge, furnace, material, member, plant, year_file
+
+
+@pytest.fixture
+def day(actor, settings, monkeypatch, mailoutbox):
+    """Runs the hourly task twice on a day, and gives the mail that it sent."""
+    settings.MAIL_CONFIGURED, settings.PUBLIC_URL = True, "https://ledger.example"
+    coke = material("coke", "85", "0.86", source="lab")
+    document = plant(
+        furnace(charge("coke", "7131.7", 7000, None)), materials=[coke], due_date="2026-03-31"
+    )
+    year = loading.load_facility(actor, year_file(document))
+    editor = member(year.facility, "editor")
+    User.objects.filter(pk=editor.pk).update(email="editor@example.com")
+
+    def run(*ymd):
+        monkeypatch.setattr(timezone, "localdate", lambda: date(*ymd))
+        results.recompute(year.pk)
+        mailoutbox.clear()
+        tasks.remind()
+        tasks.remind()
+        return list(mailoutbox)
+
+    run.api, run.year, run.editor = Api(editor, year), year, editor
+    return run
+
+
+def test_each_occasion_is_mailed_once(day):
+    days = [(11, 9), (11, 10), (11, 29), (12, 1), (12, 9), (12, 10), (12, 23), (12, 24), (12, 31)]
+    # From the 10th of each month, and 30 and 7 days before the sample is due.
+    assert [len(day(2025, *each)) for each in days] == [0, 1, 0, 1, 0, 1, 0, 1, 0]
+
+
+def test_a_reminder_says_what_is_due_and_quotes_no_input(day):
+    Facility.objects.update(name="A & B <Lead>\nBcc: other@example.com")
+    toxics = [Finding(code="x", severity="warning", message="A stack test is due.", citation="")]
+    with patch("smeltledger.toxics.results.open_findings", return_value=toxics):
+        (mail,) = day(2025, 12, 20)
+    assert mail.recipients() == ["editor@example.com"] and "Bcc" not in mail.message()
+    for expected in [
+        "A & B <Lead>",
+        "One more coke sample is needed by December 31. (In 11 days)",
+        "F-1 has no mass of coke for March.",
+        "A stack test is due.",
+        f"https://ledger.example/facilities/{day.year.facility_id}/reminders/",
+    ]:
+        assert expected in mail.body
+    assert "0.86" not in mail.body and "7,131.7" not in mail.body
+
+
+def test_the_report_is_reminded_of_until_it_is_filed_or_long_past(day):
+    (mail,) = day(2026, 3, 2)
+    assert "2025 is due by March 31. (In 29 days)" in mail.body
+    assert day(2026, 6, 10) == []
+    day.api.ok("POST", "particulars/", {"submitted_on": "2026-03-20"})
+    assert day(2026, 3, 25) == []
+
+
+def test_a_member_can_opt_out_or_give_another_address(day, client):
+    route = f"/facilities/{day.year.facility_id}/reminders/"
+    client.force_login(day.editor)
+    assert client.post(route, {}).status_code == 302
+    assert day(2025, 11, 10) == [] and not day.api.ok("GET", route)["wanted"]
+    assert day.api.refused("PATCH", route, {"address": "a@b.com\nBcc: c"}) == [(None, "address")]
+    day.api.ok("PATCH", route, {"wanted": True, "address": "ehs@example.com"})
+    assert [mail.to for mail in day(2025, 11, 10)] == [["ehs@example.com"]]
+
+
+def test_none_goes_without_mail_or_to_a_former_member(day, settings):
+    settings.MAIL_CONFIGURED = False
+    assert day(2025, 11, 10) == []
+    settings.MAIL_CONFIGURED = True
+    day.editor.memberships.all().delete()
+    assert day(2025, 11, 10) == []
+
+
+def test_a_mail_that_failed_is_sent_at_the_next_run(day):
+    with patch.object(reminders.EmailMessage, "send", side_effect=SMTPException):
+        assert day(2025, 11, 10) == []
+    assert len(day(2025, 11, 10)) == 1
