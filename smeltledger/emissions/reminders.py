@@ -98,8 +98,9 @@ def remind(today: date) -> None:
     """Safe to run twice. What could not be sent is tried again at the next run."""
     if not settings.MAIL_CONFIGURED:
         return
+    # EPA has put a report off by nearly a year, so last year is not the only one that can be due.
     years = ReportingYear.objects.filter(
-        archived=False, facility__archived=False, year__range=(today.year - 1, today.year)
+        archived=False, facility__archived=False, year__range=(today.year - 3, today.year)
     )
     for year in years.select_related("facility").order_by("pk"):
         _remind_of(year, today)

@@ -124,6 +124,7 @@ def test_the_forecast_runs_each_line_on_at_its_mean():
 
 def test_neither_a_gap_nor_the_month_under_way_lowers_the_forecast():
     assert result_of(so_far(2205, None, 2205, 10))["forecast"]["co2e_t"] == "52800"
+    assert result_of(so_far(2205, None, 2205, 4410))["forecast"]["co2e_t"] == "57200"
 
 
 def test_each_threshold_is_told_apart():
@@ -135,6 +136,8 @@ def test_each_threshold_is_told_apart():
         "15000": ("expected", 10),
         "25000": ("possible", None),
     }
+    # Five more idle months would leave it under 15,000.
+    assert result_of(document)["forecast"]["thresholds"][1]["could_stay_under"]
     assert outlook(so_far(10, 10, 10))["15000"] == ("not_expected", None)
 
 

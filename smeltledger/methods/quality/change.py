@@ -13,7 +13,7 @@ from smeltledger.methods.mass_balance import process_co2_t
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.quality.pieces import Piece, added, given
 from smeltledger.methods.quality.plant import Plant, Source, counted_feeds, other_year
-from smeltledger.methods.quality.references import QA_QC
+from smeltledger.methods.quality.references import OWN
 from smeltledger.methods.quality.result import ChangePart, YearChange
 from smeltledger.methods.quality.yearfile import UnitSummary, YearSummary
 from smeltledger.methods.worksheet import Term, ref, written
@@ -62,9 +62,9 @@ class _Split:
         self.pieces: dict[str, list[Piece]] = defaultdict(list)
 
     def _add(self, part: str, label: str, value: Fraction, arithmetic: str) -> None:
-        if round_half_up(value, 4):
+        if kept := round_half_up(value, 3):
             self.pieces[part].append(
-                Piece(value, _n(value), [given(label, value, "t", arithmetic)])
+                Piece(Fraction(kept), _n(Fraction(kept)), [given(label, kept, "t", arithmetic)])
             )
 
     def _materials(self, source: Source, old: UnitSummary, growth: Fraction) -> None:
@@ -93,9 +93,16 @@ class _Split:
             self._add("other", source.id, e1 - e0, f"{_n(e1)} − {_n(e0)}")
         else:
             growth = p1 / Fraction(p0)
+            by_cems = bool(source.measured) or old.by_cems
+            if not by_cems:  # Unrounded, or a large growth would multiply the rounding.
+                charges = (x for x in old.lines if x.record == "charge")
+                carbon = total(
+                    Fraction(x.quantity) * Fraction(x.carbon_percent or 0) for x in charges
+                )
+                e0 = process_co2_t(carbon / 100)
             text = f"{_n(e0)} t × ({_n(p1)} ÷ {_n(Fraction(p0))} short tons − 1)"
             self._add("production", source.id, e0 * (growth - 1), text)
-            if source.measured or old.by_cems:
+            if by_cems:
                 text = f"{_n(e1)} − {_n(e0)} × {_n(growth)}"
                 self._add("other", source.id, e1 - e0 * growth, text)
             else:
@@ -143,7 +150,7 @@ def year_change(plant: Plant, co2e: Term, programme: str) -> YearChange | None:
 
     def figure(scope: str, label: str, parts: list[Piece], formula: str, field: str) -> Term:
         figure_id = f"{scope}:{field}"
-        return added(sheet, figure_id, label, parts, citation=QA_QC, formula=formula, unit="t CO₂e")
+        return added(sheet, figure_id, label, parts, citation=OWN, formula=formula, unit="t CO₂e")
 
     change = Piece(co2e.value - before.value, f"{co2e} − {before}", [co2e, before])
     label = f"Change from {last.year}"

@@ -11,6 +11,7 @@ from smeltledger.methods.periods import MONTHS, overlap
 from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.quality.pieces import Piece, added, given
 from smeltledger.methods.quality.plant import Plant, counted_feeds
+from smeltledger.methods.quality.references import OWN
 from smeltledger.methods.quality.result import Forecast, Outlook
 from smeltledger.methods.units import UnitYear
 from smeltledger.methods.worksheet import Term, Worksheet
@@ -21,6 +22,8 @@ class _Stream(NamedTuple):
     span: range
     co2e_t: Mapping[int, Fraction]
     """The months that are entered in full. Empty where its emissions cannot be calculated."""
+    in_part: Mapping[int, Fraction] | None = None
+    """What is measured of the others."""
 
 
 def _streams(sheet: Worksheet, year: UnitYear) -> Iterator[_Stream]:
@@ -41,7 +44,8 @@ def _streams(sheet: Worksheet, year: UnitYear) -> Iterator[_Stream]:
         yield _Stream(f"{sorbent.result.sorbent} in {code}", before, months)
     if cems := year.cems:
         months = {m: co2 for m, co2 in cems.co2_by_month.items() if m not in cems.months_lacking}
-        yield _Stream(f"the CEMS of {code}", overlap(year.monitored, sheet.covered), months)
+        span = overlap(year.monitored, sheet.covered)
+        yield _Stream(f"the CEMS of {code}", span, months, cems.co2_by_month)
         if cems.result.slip_stream_t is not None:
             yield _Stream(f"the slip stream of {code}", year.monitored, {})
 
@@ -76,13 +80,18 @@ class _Projection:
             return
         so_far, rest = total(known.values()), len(stream.span) - len(known)
         mean = so_far / len(known)
+        begun = [t for m, t in (stream.in_part or stream.co2e_t).items() if m not in known]
         for month in stream.span:
             self.by_month[month] += known.get(month, mean)
         rates = {"co2e_t": mean, "low_t": min(known.values()), "high_t": max(known.values())}
         for field, rate in rates.items():
             done, each = round_half_up(so_far, 1), round_half_up(rate, 1)
             note = f"{done:,} t in {len(known)} months + {rest} × {each:,} t"
-            term = given(stream.name, round_half_up(so_far + rest * rate, 1), "t CO₂e", note)
+            # A month that is entered in part cannot end lower than it stands.
+            if over := total(t - rate for t in begun if t > rate):
+                note += f" + {round_half_up(over, 1):,} t already entered beyond that"
+            label = stream.name[0].upper() + stream.name[1:] if stream.in_part else stream.name
+            term = given(label, round_half_up(so_far + rest * rate + over, 1), "t CO₂e", note)
             self.pieces[field].append(Piece(term.value, str(term), [term]))
 
     def figure(self, field: str, label: str, rate: str) -> Term:
@@ -91,7 +100,7 @@ class _Projection:
             f"forecast:{field}",
             label,
             self.pieces[field],
-            citation="Smelt Ledger's own method",
+            citation=OWN,
             formula=f"Σ each line's months so far + its other months × its {rate} month",
             unit="t CO₂e",
             places=0,
@@ -118,7 +127,7 @@ def forecast(plant: Plant, co2e: Term) -> Forecast | None:
             return {"status": "reached"}
         if expected.value >= limit:
             month = next((m for m, t in enumerate(running, 1) if t >= limit), 12)
-            return {"status": "expected", "month": month}
+            return {"status": "expected", "month": month, "could_stay_under": low.value < limit}
         if high.value >= limit:
             return {"status": "possible"}
         return {"status": "unknown" if projection.leaves_out else "not_expected"}

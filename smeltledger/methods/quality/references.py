@@ -11,6 +11,7 @@ from smeltledger.methods.tables import Factor
 
 TSD = "EPA's 2009 technical support document for lead"
 QA_QC = f"{TSD}, section 7"
+OWN = "Smelt Ledger's own method"
 _LEAD, _ZINC = "IPCC 2006, volume 3, Table 4.21", "IPCC 2006, volume 3, Table 4.24"
 TABLE_2 = f"{TSD}, Table 2"
 AUSTRALIA = "Australia's National Greenhouse Accounts Factors"

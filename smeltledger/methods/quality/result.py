@@ -103,6 +103,8 @@ class Outlook(Part, kw_only=True):
     status: Literal["reached", "expected", "possible", "not_expected", "unknown"]
     month: int | None = None
     """In which it is expected to be reached."""
+    could_stay_under: bool = False
+    """Whether it is expected, but the low forecast is under it."""
 
 
 class Forecast(Part, kw_only=True):

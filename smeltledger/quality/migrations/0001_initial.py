@@ -3,10 +3,11 @@
 import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
-import smeltledger.facilities.fields
-import smeltledger.quality.models.records
 from django.conf import settings
 from django.db import migrations, models
+
+import smeltledger.facilities.fields
+import smeltledger.quality.models.records
 
 
 class Migration(migrations.Migration):

@@ -12,6 +12,7 @@ from smeltledger.methods.quality.result import Opinion, Unavailable, Verdict
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
 
 NOT_TO_FILE = "A second opinion. It is not the figure to file."
+_ZINC = "The uncertainty is taken from IPCC's table for lead."
 
 
 class Method(NamedTuple):
@@ -127,6 +128,7 @@ def opinion(sheet: Worksheet, method: Method, case: Case) -> Held:
     gap = _gap(sheet, method, other, filed) if other.value and (complete or case.shared) else None
     cause = "it gives no CO₂" if complete or case.shared else "nothing is whole on both sides yet"
     judged = _judged(gap, case.uncertainty_percent) if gap else None
+    borrowed = bool(case.uncertainty_percent) and sheet.process.metal == "zinc"
     compared = Opinion(
         ref=scope,
         id=method.id,
@@ -140,6 +142,6 @@ def opinion(sheet: Worksheet, method: Method, case: Case) -> Held:
         verdict=judged[0] if judged else "not_compared",
         reading=judged[1] if judged else f"Not compared: {cause}.",
         meaning=method.meaning,
-        unconfirmed=case.unconfirmed,
+        unconfirmed=_ZINC if borrowed else case.unconfirmed,
     )
     return Held(co2, compared)

@@ -110,13 +110,11 @@ def tier1(plant: Plant) -> Held | Unavailable:
         both += shared(source.id, by_month(monthly), source.by_month)
     if not any(route.metal for _, route in routes):
         return METHOD.lacks(" ".join(["It needs a furnace's production, and its route.", *notes]))
-    zinc = plant.sheet.process.metal == "zinc"
     case = Case(
         pieces,
         filed,
         " ".join([f"From the output of {join_words([code for code, _ in routes])}.", *notes]),
         both,
         uncertainty_percent=max(route.uncertainty_percent for _, route in routes),
-        unconfirmed="IPCC's uncertainty for zinc is unconfirmed; this is the wider range." * zinc,
     )
     return opinion(plant.sheet, METHOD, case)
