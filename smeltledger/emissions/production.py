@@ -7,8 +7,6 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Count, Sum
-
 from smeltledger.facilities.models import Unit
 from smeltledger.methods import terms
 from smeltledger.methods.exact import LIMIT, plain
@@ -20,6 +18,7 @@ _COLUMNS = ("year__year", "code", "products", "products__archived", "products__m
 
 class Production:
     def __init__(self, facility_id: int) -> None:
+        # Summed here: the tables of a past moment have no keys, which GROUP BY would rely on.
         rows = (
             Unit.objects.filter(
                 year__facility=facility_id,
@@ -27,16 +26,15 @@ class Production:
                 archived=False,
                 kind__in=terms.FURNACE_KINDS,
             )
-            .values_list(*_COLUMNS)
-            .annotate(Sum("products__months__quantity"), Count("products__months"))
+            .values_list(*_COLUMNS, "products__months__quantity")
             .order_by("year__year", "code")
         )
         self._tons: dict[tuple[int, str], Fraction] = defaultdict(Fraction)
         self._months: dict[tuple[int, str], Counter[int]] = defaultdict(Counter)
-        for year, code, line, archived, measure, quantity, count in rows:
+        for year, code, line, archived, measure, quantity in rows:
             months = self._months[year, code.lower()]
             if line and not archived:
-                months[line] += count
+                months[line] += quantity is not None
                 if measure and MEASURES[measure].dimension == "solid":
                     self._tons[year, code.lower()] += convert(quantity, measure, "short_ton")
 

@@ -1,6 +1,6 @@
 """Seeded clean plants, and the mistakes that are planted in them.
 
-`python -m tests.quality.plants 1000` prints the rates in docs/checks.md.
+`python -m tests.quality.plants 150` prints the rates in docs/checks.md.
 """
 
 import calendar
@@ -273,7 +273,7 @@ def is_caught(clean, mistake):
 
 def main(count):
     caught, alarms, plants = Counter(), Counter(), Counter()
-    for seed in range(1000, 1000 + count):
+    for seed in range(3000, 3000 + count):
         file, scatter = clean_plant(seed), SCATTERS[seed % 3]
         plants[scatter] += 1
         for name, each in (

@@ -31,6 +31,10 @@ _FEWEST, _FEWEST_FOR_SCATTER, _FEWEST_FOR_STEADY = 3, 5, 7
 """Months above 0 that a line needs before it can show a gross slip, an outlier, or 1.102."""
 _RUNNING = Decimal("0.6")
 """Of the usual rate. Below it, a furnace's ratios are not those of steady work."""
+_DEVIATIONS = 7
+"""Standard deviations by which a month must stand out for 1.102, which chance can also give."""
+_STANDBY = 3
+"""Times the tolerance, for a line that is often idle and has no other to go by."""
 _SWAP = Decimal("1.5")
 _CAUSES = {
     (1000, "solid"): "kilograms and tons were mixed up",
@@ -152,7 +156,9 @@ class _Check:
         odd = [month for month in months if _times(self.ratios[month] / centre) > steady]
         if len(odd) == 1:
             ratio = self.ratios[month := odd[0]] / centre
-            if _times(_times(ratio) / _SHORT_PER_METRIC) <= steady:
+            rest = [(self.ratios[m] / centre - 1) ** 2 for m in months if m != month]
+            stands_out = (ratio - 1) ** 2 * len(rest) > _DEVIATIONS**2 * sum(rest)
+            if stands_out and _times(_times(ratio) / _SHORT_PER_METRIC) <= steady:
                 way = "high" if ratio > 1 else "low"
                 what = f"about 1.102 times too {way}, as if short and metric tons were mixed up"
                 self._warn(WRONG_UNIT, month, what, centre * self._rate(month))
@@ -172,6 +178,8 @@ class _Check:
         threshold = None
         if len(scatter) >= _FEWEST_FOR_SCATTER:
             threshold = limit(self.sheet, "outlier_factor") * scatter[3 * len(scatter) // 4]
+            if len(self.rates) - len(scatter) >= _FEWEST and not any(self.rates.values()):
+                threshold *= _STANDBY
         months = [month for month in sorted(self.ratios) if month not in told]
         self._other_tons([month for month in months if not self._far_off(month, threshold)])
         if self.line.record == "charge":
