@@ -1,5 +1,7 @@
 """This part's rows in the table of `tests/test_access.py`, and the records that they need."""
 
+from smeltledger.materials.models import Charge
+
 _READ = {"GET": "viewer"}
 _EDIT = {"GET": "viewer", "POST": "editor"}
 _KINDS = ["stocks", "smelting-routes", "co2-tests", "tolerances"]
@@ -24,4 +26,4 @@ ROUTES = {
 
 def prepare(actor, year):
     """By the start of a route's name, the id that it takes."""
-    return {}
+    return {"estimates": Charge.objects.filter(year=year).first().pk}

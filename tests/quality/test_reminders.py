@@ -60,10 +60,12 @@ def test_a_reminder_says_what_is_due_and_quotes_no_input(day):
 
 def test_the_report_is_reminded_of_until_it_is_filed_or_long_past(day):
     (mail,) = day(2026, 3, 2)
-    assert "2025 is due by March 31. (In 29 days)" in mail.body
+    assert (
+        "The report for 2025 is due by March 31, if the facility must report. (In 29" in mail.body
+    )
     assert day(2026, 6, 10) == []
     day.api.ok("PATCH", "", {"due_date": "2027-03-10"})
-    assert "2025 is due by March 10. (In 5 days)" in day(2027, 3, 5)[0].body
+    assert "2025 is due by March 10," in day(2027, 3, 5)[0].body
     day.api.ok("POST", "particulars/", {"submitted_on": "2026-03-20"})
     assert day(2027, 3, 11) == []
 

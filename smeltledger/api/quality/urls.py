@@ -11,6 +11,6 @@ urlpatterns: list[URLPattern] = [
         ("screening/", views.Screening, "screening"),
         (_FACILITY + "reminders/", views.Reminders, "reminders"),
         (_YEAR + "to-do/", views.ToDo, "to-do"),
-        (_YEAR + "charges/<int:line_id>/estimates/<int:month>/", views.Estimates, "estimates"),
+        (_YEAR + "charges/<int:id>/estimates/<int:month>/", views.Estimates, "estimates"),
     ]
 ]

@@ -33,24 +33,24 @@ class _Checks(Endpoint):
 class Estimates(_Checks):
     serializer_class = serializers.ChosenEstimateSerializer
 
-    def _line(self, line_id: int, month: int) -> Charge:
+    def _line(self, id: int, month: int) -> Charge:
         if month not in MONTHS:
             raise Http404
-        return get_object_or_404(Charge, year=self.year, pk=line_id)
+        return get_object_or_404(Charge, year=self.year, pk=id)
 
     @extend_schema(
         summary="Estimates for a month of a furnace charge", responses=serializers.OffersSerializer
     )
-    def get(self, request: Request, line_id: int, month: int, **route: Any) -> Response:
-        offers = estimating.offers(self._line(line_id, month), month)
+    def get(self, request: Request, id: int, month: int, **route: Any) -> Response:
+        offers = estimating.offers(self._line(id, month), month)
         return Response(serializers.OffersSerializer({"offers": offers}).data)
 
     @extend_schema(
         summary="Enter one of them in a month that has no mass",
         responses={201: serializers.OfferSerializer},
     )
-    def post(self, request: Request, line_id: int, month: int, **route: Any) -> Response:
-        line, chosen = self._line(line_id, month), self.values()
+    def post(self, request: Request, id: int, month: int, **route: Any) -> Response:
+        line, chosen = self._line(id, month), self.values()
         offer = estimating.apply(self.actor, line, month, chosen["method"], chosen.get("quantity"))
         return Response(serializers.OfferSerializer(offer).data, status=201)
 

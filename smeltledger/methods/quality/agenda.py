@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from smeltledger.methods.periods import add_months, month_name
-from smeltledger.methods.programmes import programmes
+from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.result import Place, Result
 
 HORIZON = timedelta(days=60)
@@ -37,9 +37,9 @@ def report_due(result: Result, today: date) -> list[Task]:
     if today.year <= result.year or duty.status == "under" or not result.units:
         return []
     sure = duty.status not in ("undetermined", "may_have_stopped")
-    name = programmes()[result.programme].name
+    state = "" if result.programme == FEDERAL else f"{programmes()[result.programme].name} "
     message = (
-        f"{name} report: {result.year} {'is' if duty.due_date >= today else 'was'} due by "
+        f"The {state}report for {result.year} {'is' if duty.due_date >= today else 'was'} due by "
         f"{day_in_words(duty.due_date, today)}{'' if sure else ', if the facility must report'}."
     )
     return [Task("report_due", duty.due_date, message, duty.due_citation)]
