@@ -204,8 +204,8 @@ class TestLock:
         "statement",
         [
             "UPDATE materials_monthlymass SET quantity = quantity + 1",
-            "INSERT INTO facilities_evidence (year_id, name, sha256, file)"
-            " SELECT id, 'a', '', '' FROM facilities_reportingyear",
+            "INSERT INTO quality_tolerances (year_id, archived)"
+            " SELECT id, false FROM facilities_reportingyear",
             "UPDATE facilities_reportingyear SET capacity_short_tons = 1",
             "UPDATE facilities_reportingyear SET locked = false",
             "UPDATE facilities_reportingyear SET revision = 1",
