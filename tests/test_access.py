@@ -1,8 +1,10 @@
 """Every route and method, tried as every kind of caller. A route with no row here fails."""
 
+from http.cookies import SimpleCookie
 from unittest.mock import patch
 
 import pytest
+from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
@@ -11,7 +13,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from smeltledger.emissions import loading, results
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities import evidence, members, tokens
-from smeltledger.facilities.models import Change, Unit, User
+from smeltledger.facilities.models import Change, Role, Unit, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.imports import flow
 from smeltledger.imports.models import SavedAnswer
@@ -65,8 +67,9 @@ ROUTES = {
     "sign-in": {"GET": PUBLIC, "POST": PUBLIC, "PUT": PUBLIC},
     "sign-out": {"POST": SIGNED_IN},
     "join": {"GET": PUBLIC, "POST": PUBLIC},
-    "password": {"GET": SIGNED_IN, "POST": SIGNED_IN, "PUT": SIGNED_IN},
-    "account": {"GET": SIGNED_IN, "POST": SIGNED_IN},
+    **{name: {"GET": SIGNED_IN, "POST": SIGNED_IN} for name in ("account", "account-details")},
+    "sign-in-policy": {"POST": ADMIN},
+    "api:sign-in-policy": {"GET": VIEWER, "POST": ADMIN},
     "token-revoke": {"POST": SIGNED_IN},
     "facilities": {"GET": SIGNED_IN},
     "facility-new": {"GET": ADMINISTRATOR, "POST": ADMINISTRATOR},
@@ -168,6 +171,30 @@ ROUTES = {
 }
 
 
+# django-allauth's own views, which hold no facility's data. See tests/web/test_sign_in.py.
+ALLAUTH = {
+    PUBLIC: [
+        *(
+            "account_login",
+            "account_inactive",
+            "account_reset_password",
+            "account_reset_password_done",
+        ),
+        *(
+            "account_reset_password_from_key",
+            "account_reset_password_from_key_done",
+            "mfa_authenticate",
+        ),
+        *("socialaccount_login_cancelled", "openid_connect_login", "openid_connect_callback"),
+    ],
+    SIGNED_IN: [
+        *("password", "account_change_password", "account_set_password", "account_reauthenticate"),
+        *("mfa_index", "mfa_reauthenticate", "mfa_activate_totp", "mfa_deactivate_totp"),
+        *("mfa_view_recovery_codes", "mfa_generate_recovery_codes", "socialaccount_connections"),
+    ],
+}
+
+
 def routes(patterns=None, namespace=""):
     for pattern in get_resolver().url_patterns if patterns is None else patterns:
         if isinstance(pattern, URLResolver):
@@ -180,6 +207,9 @@ def routes(patterns=None, namespace=""):
 PATTERNS = dict(routes())
 
 
+CLIENTS = (Client(), Client())
+
+
 def methods_of(pattern):
     view = getattr(pattern.callback, "view_class", None)
     if view is None:
@@ -190,7 +220,13 @@ def methods_of(pattern):
 
 def test_every_route_and_method_has_a_row():
     served = sorted((name, sorted(methods_of(pattern))) for name, pattern in routes())
-    assert served == sorted((name, sorted(row)) for name, row in ROUTES.items())
+    ours = [route for route in served if route[0] not in ALLAUTH[PUBLIC] + ALLAUTH[SIGNED_IN]]
+    assert ours == sorted((name, sorted(row)) for name, row in ROUTES.items())
+
+
+def test_the_account_pages_need_a_user(client):
+    for name in ALLAUTH[SIGNED_IN]:
+        assert "/login/?next=" in client.get(reverse(name))["Location"], name
 
 
 @pytest.fixture(scope="module")
@@ -208,6 +244,12 @@ def build_world(owner):
     elsewhere = loading.load_facility(actor, year_file(plant())).facility
     users = {role: member(facility, role) for role in CALLERS[2:6]}
     users |= {"anonymous": None, "outsider": member(elsewhere, "admin"), "administrator": owner}
+    for user in filter(None, users.values()):
+        (client := Client()).force_login(user)
+        user.session, (user.token, user.secret) = (
+            client.session.session_key,
+            tokens.issue(user, "test"),
+        )
     invitation, secret = members.invite(actor, facility, "a@example.com", "viewer")
     hours = ContentFile(b"Unit,Month,Time run\nBF-1,2025-01,3", "hours.csv")
     job = flow.upload(
@@ -254,14 +296,14 @@ def arguments_for(name, ids, arguments):
     return {key: known[key] for key in PATTERNS[name].pattern.converters}
 
 
-def attempt(name, method, user, ids, arguments):
-    client, is_api = Client(), name.startswith("api:")
-    if user:
-        token, secret = tokens.issue(user, "test")
-        client = Client(headers={"Authorization": f"Bearer {secret}"} if is_api else {})
-        if not is_api:
-            client.force_login(user)
-    ids = ids | {"token": token.pk if user else 1}
+def attempt(name, method, caller, ids, arguments):
+    client, is_api = CLIENTS[name.startswith("api:")], name.startswith("api:")
+    client.cookies, client.defaults = SimpleCookie(), {}
+    if caller and is_api:
+        client.defaults = {"HTTP_AUTHORIZATION": f"Bearer {caller.secret}"}
+    elif caller:
+        client.cookies[settings.SESSION_COOKIE_NAME] = caller.session
+    ids = ids | {"token": caller.token.pk if caller else 1}
     url = reverse(name, kwargs=arguments_for(name, ids, arguments))
     if name == "api:past":
         url += "?at=2999-01-01T00:00"
@@ -275,18 +317,18 @@ def attempt(name, method, user, ids, arguments):
     return getattr(client, method.lower())(url)
 
 
-def changes():
-    """Aside from the token that each attempt is given."""
-    return Change.objects.exclude(after__contains={"text": "made the API token “test”"}).count()
+def last_change():
+    return Change.objects.values_list("pk").first()
 
 
 @pytest.mark.parametrize("name", ROUTES)
 def test_only_those_with_the_right_get_in(world, name):
     users, ids, arguments = world
+    before = last_change()
     for method, least in ROUTES[name].items():
-        for caller in CALLERS:
+        # Each role may do all that the one before it may, so those above the least prove no more.
+        for caller in CALLERS[: CALLERS.index(least) + 1]:
             with transaction.atomic():
-                before = changes()
                 response = attempt(name, method, users[caller], ids, arguments)
                 status, case = response.status_code, (method, caller)
                 to_sign_in = status == 302 and "/login/?next=" in response["Location"]
@@ -300,7 +342,7 @@ def test_only_those_with_the_right_get_in(world, name):
                     else:
                         hidden = caller == "outsider" and least != ADMINISTRATOR
                         assert status == (404 if hidden else 403), (case, status)
-                    assert changes() == before, case
+                    assert last_change() == before, case
                 transaction.set_rollback(True)
 
 
@@ -329,3 +371,8 @@ def test_lists_hold_only_ones_own_facilities(world):
 
 def test_a_session_does_not_open_the_api(browser_client):
     assert browser_client.get("/api/v1/facilities/").status_code == 401
+
+
+def test_each_role_covers_those_before_it():
+    roles = [Role(name) for name in CALLERS[2:6]]
+    assert [[role.covers(other) for other in roles].count(True) for role in roles] == [1, 2, 3, 4]

@@ -29,6 +29,7 @@ _TAGS = {
         "Analyses": ("CarbonResult", "FuelSample"),
         "CEMS": ("CemsSetup", "CemsQuarter", "Tier4Answers"),
         "General": ("Particulars", "ParentCompany", "EarlierTotal", "ProgrammeChoice"),
+        "Checks": ("Stock", "Smelting", "Co2Test", "Tolerances"),
         "Sign-off": ("Explanation",),
         "Monitoring": ("Instrument", "InstrumentEvent", "MonitoringPlan"),
     }.items()

@@ -15,6 +15,7 @@ from smeltledger.emissions.models import StoredResult
 from smeltledger.emissions.results import export
 from smeltledger.facilities.models import Change, Facility, ReportingYear, YearRecord
 from smeltledger.methods.yearfile import YearFile
+from smeltledger.toxics.transfer import with_toxics
 
 # A request that was under way at that moment is left out whole, as it was for any reader then.
 _ROWS = f"""
@@ -59,4 +60,4 @@ def year_file_at(year: ReportingYear, moment: datetime) -> YearFile:
     with _as_it_stood(year.facility_id, moment):
         if not ReportingYear.objects.filter(pk=year.pk).exists():
             raise ValidationError({"at": f"{year} had not been started by then."})
-        return export(year, timezone.localdate(min(moment, timezone.now())))[0]
+        return with_toxics(export(year, timezone.localdate(min(moment, timezone.now())))[0], year)

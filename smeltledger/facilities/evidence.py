@@ -40,12 +40,10 @@ def store(upload: "File[Any]", field: str, facility_id: int, sha256: str) -> str
         raise ValidationError({field: message}) from error
 
 
-def attach(
-    actor: Actor, year: ReportingYear, upload: "File[Any]", *, even_locked: bool = False
-) -> Evidence:
+def attach(actor: Actor, year: ReportingYear, upload: "File[Any]") -> Evidence:
     """The same file under the same name is kept once."""
     sha256 = accept(upload, "file")
-    with writing_year(actor, year, even_locked=even_locked) as locked:
+    with writing_year(actor, year) as locked:
         identity = {"year": locked, "name": upload.name, "sha256": sha256}
         document: Evidence = Evidence.objects.filter(**identity).first() or Evidence(**identity)
         try:

@@ -20,3 +20,7 @@ def wait(key: str, limit: int, seconds: int) -> int:
         cursor.execute(_COUNT, [key, seconds])
         count, left = cursor.fetchone()
     return max(1, int(left)) if count > limit else 0
+
+
+def clear(key: str) -> None:
+    Tally.objects.filter(key=key).delete()

@@ -10,7 +10,7 @@ from django.core.files import File
 from django.utils import timezone
 
 from smeltledger.emissions import results
-from smeltledger.facilities import access, activity, evidence
+from smeltledger.facilities import access, activity, evidence, throttle
 from smeltledger.facilities.models import ReportingYear, Role
 from smeltledger.facilities.writing import Actor, check_text, writing_year
 from smeltledger.methods.fingerprint import calculator_version
@@ -102,9 +102,14 @@ def sign(actor: Actor, report: Report, password: str, job_title: str = "") -> St
     """Locks the year, and has the PDF issued."""
     access.require(actor.user, report.year.facility_id, Role.CERTIFIER)
     job_title = _check_text("job_title", job_title, NAME_LENGTH)
+    if seconds := throttle.wait(key := f"signature {actor.user.pk}", 5, 300):
+        raise ValidationError(
+            {"password": f"Too many wrong passwords. Try again in {seconds} seconds."}
+        )
     if not actor.user.check_password(password):
         activity.note(actor, report.year, f"gave a wrong password to sign {report.name}")
         raise ValidationError({"password": "This is not your password."})
+    throttle.clear(key)
     with _at(actor, report, Role.CERTIFIER, "in_review") as current:
         if reasons := obstacles(current):
             raise ValidationError(reasons)

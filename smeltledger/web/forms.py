@@ -6,11 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import UserCreationForm
 from django.core.exceptions import ValidationError
 
-from smeltledger.facilities.members import DEMO_USERNAME
-from smeltledger.facilities.models import Role, User
+from smeltledger.facilities.models import Role
 from smeltledger.facilities.monthly import RowsRefused, row_problems
 from smeltledger.facilities.records import Conflict, Difference
 from smeltledger.methods import YearFileError, read_year_file
@@ -128,10 +126,6 @@ class InviteForm(Form):
     role = forms.ChoiceField(choices=Role.choices, initial=Role.EDITOR)
 
 
-class TokenForm(Form):
-    name = forms.CharField(max_length=80, help_text="What will use it, such as “ERP monthly job”.")
-
-
 class CellForm(Form):
     quantity = NumberField(required=False, help_text="0 for an idle month. Empty clears the month.")
     measure = forms.ChoiceField(label="Unit of measure")
@@ -160,10 +154,6 @@ class TierChangeForm(Form):
         max_length=NOTE_LENGTH,
         help_text="It goes into the report (98.3(c)(6)).",
     )
-
-
-class HoursFileForm(Form):
-    file = forms.FileField(label="CSV file", widget=forms.FileInput(attrs={"accept": ".csv,.txt"}))
 
 
 def _hour_field(label: str) -> forms.CharField:
@@ -200,25 +190,3 @@ class FillForm(HourRangeForm):
         required=False,
         help_text="For readings that a failed calibration made invalid.",
     )
-
-
-class NewAccountForm(UserCreationForm):  # type: ignore[type-arg]
-    class Meta:
-        model = User
-        fields = ("full_name", "username")
-        help_texts = {
-            "full_name": "The audit trail shows it beside what you change.",
-            "username": "",
-        }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["full_name"].required = True
-        self.fields["username"].widget.attrs.pop("autofocus", None)
-        self.fields["password1"].help_text = "At least 10 characters, and not a common one."
-        self.fields["password2"].help_text = ""
-
-    def clean_username(self) -> str:
-        if self.cleaned_data["username"].lower() == DEMO_USERNAME:
-            raise ValidationError("This name is kept for the demo. Choose another.")
-        return super().clean_username()

@@ -39,6 +39,11 @@ class Accounts(DefaultAccountAdapter):  # type: ignore[misc]
         if not template.endswith("logged_in.txt"):
             super().add_message(request, level, template, *more, **named)
 
+    def is_reauthentication_required(self, *, app: str) -> bool:
+        """Someone who has only ever used single sign-on has nothing to confirm with."""
+        has_means = self.get_reauthentication_methods(self.request.user)
+        return bool(has_means and super().is_reauthentication_required(app=app))
+
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("account")
 

@@ -97,7 +97,7 @@ def test_a_plant_goes_from_nothing_to_a_clean_result_through_the_api(api, owner)
     new = Api(owner, ReportingYear.objects.get(facility__name="New"))
     unit = {"unit_id": "F-1", "kind": "blast_furnace", "co2_method": "mass_balance"}
     new.ok("PATCH", "", {"capacity_short_tons": "9000"})
-    new.ok("POST", "units/", unit | {"max_heat_input_mmbtu_hr": 9, "capacity_short_tons": 9000})
+    new.ok("POST", "units/", unit | {"max_heat_input_mmbtu_hr": 200, "capacity_short_tons": 9000})
     new.ok(
         "POST",
         "materials/",

@@ -1,6 +1,7 @@
 """Each release's backup, and what that release answered of it. Every later one must open it whole.
 
-`python -m tests.releases` adds the folder of the current version. Never change an earlier one.
+Never change an earlier one. To add the current version's:
+    python -m django shell --settings tests.settings -c "import tests.releases.add"
 """
 
 import hashlib

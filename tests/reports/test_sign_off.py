@@ -144,6 +144,11 @@ class TestReview:
         cause = {"upgrade": "upgraded", "stale": "recalculated"}.get(change, "have changed")
         assert cause in refusal(api, path + "sign/", {"password": PASSWORD})
 
+    def test_guessing_the_password_is_throttled(self, api):
+        path = f"/reports/{api.ok('POST', 'reports/')['id']}/sign/"
+        answers = [api.send("POST", path, {"password": "guess"}).text for _ in range(6)]
+        assert ["Too many" in each for each in answers] == [False] * 5 + [True]
+
     def test_errors_and_unexplained_warnings_bar_a_signature(self, api):
         explanation = api.rows("explanations/")[0]
         api.ok("DELETE", f"explanations/{explanation['id']}/")
@@ -185,7 +190,9 @@ class TestLock:
         year = loading.load_facility(actor, year_file(everything()))
         report = Report.objects.get(pk=draw_id(Api(actor.user, year)))
         report.steps.create(year=year, user=actor.user, action="signed")
-        for model in (each for each in apps.get_models() if issubclass(each, YearRecord)):
+        for model in (
+            m for m in apps.get_models() if issubclass(m, YearRecord) and m.locked_by_signing
+        ):
             table = model._meta.db_table
             assert model.objects.filter(year=year).exists(), table
             columns = {field.column for field in model._meta.concrete_fields}
@@ -204,6 +211,8 @@ class TestLock:
         "statement",
         [
             "UPDATE materials_monthlymass SET quantity = quantity + 1",
+            "INSERT INTO facilities_evidence (year_id, name, sha256, file)"
+            " SELECT id, 'a', '', '' FROM facilities_reportingyear",
             "INSERT INTO quality_tolerances (year_id, archived)"
             " SELECT id, false FROM facilities_reportingyear",
             "UPDATE facilities_reportingyear SET capacity_short_tons = 1",

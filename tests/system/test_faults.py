@@ -36,7 +36,7 @@ QUICK_SWEEPS = {"SMELTLEDGER_SWEEP_SECONDS": "2"}
 
 @pytest.fixture(scope="module")
 def embedded(tmp_path_factory, installed, from_git):
-    """`serve --demo` as pip installs it from git. Its user is there already, so it adds no plants."""
+    """`serve --demo` as pip installs it from git. With its user there, it adds no plants."""
     server = Server(tmp_path_factory.mktemp("embedded"), from_git).copy(installed)
     server.env |= QUICK_SWEEPS
     server.shell(

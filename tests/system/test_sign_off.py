@@ -117,7 +117,7 @@ def waiters(database):
     return database.execute("SELECT count(*) FROM pg_locks WHERE NOT granted").fetchone()[0]
 
 
-def test_a_signature_waits_for_a_write_under_way_and_is_then_refused(api, in_review):
+def test_a_signature_waits_for_a_write_under_way_and_is_then_refused(demo, api, in_review):
     year, report, database, year_id = in_review
     database.execute(WRITE, [year_id])
     with ThreadPoolExecutor() as pool:

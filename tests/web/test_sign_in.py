@@ -53,6 +53,7 @@ def code_of(key, steps=0):
 
 
 def set_up_totp(client):
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
     key = re.search(r'id="totp-key">(\w+)', client.get("/accounts/2fa/totp/activate/").text)[1]
     assert client.post("/accounts/2fa/totp/activate/", {"code": code_of(key)}).status_code == 302
     return key
@@ -88,6 +89,14 @@ def test_without_mail_the_command_gives_the_link_and_can_remove_a_lost_second_st
     accounts.reset(user.username, two_step=True)
     client.post(client.get(capsys.readouterr().out.splitlines()[-1])["Location"], NEW)
     assert is_in(signed_in(user, NEW["password1"]))
+
+
+def test_the_address_that_resets_go_to_is_changed_only_with_the_password(user):
+    client, details = signed_in(user), {"email": "other@example.com"}
+    assert "/reauthenticate/" in client.post("/accounts/details/", details)["Location"]
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
+    client.post("/accounts/details/", details)
+    assert User.objects.get(pk=user.pk).email == details["email"]
 
 
 def test_with_totp_a_password_is_not_enough_and_a_code_works_once(user):
@@ -190,7 +199,9 @@ def test_single_sign_on_admits_only_who_is_connected_or_invited(
     through_provider(signed_in(user), "known", process="connect")
     assert user.username in through_provider(Client(), "known").get("/accounts/").text
     link = f"/join/{members.invite(actor, year.facility, 'new@example.com', 'viewer')[1]}/"
-    assert through_provider(Client(), "new", next=link).get(pages(year)).status_code == 200
+    new = through_provider(Client(), "new", next=link)
+    for page in (pages(year), "/accounts/2fa/totp/activate/", "/accounts/password/set/"):
+        assert new.get(page).status_code == 200
     assert User.objects.get(username="new").memberships.get().role == "viewer"
     assert not is_in(through_provider(Client(), "second", next=link))
 

@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.utils import timezone
+from msgspec.structs import replace
 
 from smeltledger.emissions import past, results
 from smeltledger.facilities.models import Role
@@ -79,7 +80,9 @@ class Past(Page):
                     findings=[(finding, None) for finding in result.findings],
                     records=contents.monthly_records(file, result),
                     months=MONTHS,
-                    since=changed_inputs(file, results.export(self.year)[0]),
+                    since=changed_inputs(
+                        replace(file, air_toxics=None), results.export(self.year)[0]
+                    ),
                 )
         return self.show(form=form)
 

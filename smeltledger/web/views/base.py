@@ -24,6 +24,7 @@ from smeltledger.web import links
 _YEAR_TABS = {
     "overview": "Overview",
     "entry": "Monthly entry",
+    "imports": "Import",
     "carbon": "Carbon results",
     "samples": "Fuel samples",
     "cems": "CEMS",

@@ -57,7 +57,12 @@ class Facilities(Page):
             # The years still to be filed, or else the latest.
             plants.append((facility, [line for line in lines if not line.past] or lines[:1]))
         stale = any(line.stale for _, lines in plants for line in lines)
-        return self.show(plants=plants, archived_plants=archived, recalculating=stale)
+        return self.show(
+            plants=plants,
+            archived_plants=archived,
+            recalculating=stale,
+            closed=access.member_of(self.user).exclude(pk__in=access.facilities_of(self.user)),
+        )
 
 
 class OneFacility(Page):

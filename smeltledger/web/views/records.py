@@ -197,9 +197,7 @@ class EditRecord(Editor):
         for name in form.uploads:
             if upload := form.cleaned_data[f"{name}_upload"]:
                 try:
-                    values[name] = evidence.attach(
-                        self.actor, self.year, upload, even_locked=not self.model.locked_by_signing
-                    )
+                    values[name] = evidence.attach(self.actor, self.year, upload)
                 except ValidationError as error:
                     raise ValidationError({f"{name}_upload": error.messages}) from None
 
