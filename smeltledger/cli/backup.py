@@ -194,6 +194,7 @@ def _load(archive: zipfile.ZipFile, manifest: Manifest) -> None:
     plan = [step for step in whole if (step[0].app_label, step[0].name) in manifest.migrations]
     batch_triggers(plan)
     executor.migrate([], plan=plan)
+    _rows("SET CONSTRAINTS ALL DEFERRED")
     # The history is in the backup already, and its triggers would write it again.
     _alter_each(manifest.tables, "ALTER TABLE {} DISABLE TRIGGER USER")
     with connection.cursor() as cursor:

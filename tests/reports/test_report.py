@@ -3,6 +3,7 @@ import hashlib
 import io
 import json
 from decimal import Decimal
+from unittest.mock import patch
 
 import pytest
 from django.db import DatabaseError, transaction
@@ -91,16 +92,15 @@ def test_the_renderer_reads_only_bundled_assets(tmp_path):
             fetcher.fetch(url)
 
 
-def test_a_report_that_cannot_be_stored_fails_and_says_so(api, settings, tmp_path):
-    (tmp_path / "a-file").touch()
-    settings.MEDIA_ROOT = tmp_path / "a-file"
+def test_a_report_that_fails_says_so_and_can_be_tried_again(api):
     report = api.ok("POST", "reports/")["id"]
-    versions.render(report)
+    with patch("smeltledger.reports.pdf.report_pdf", side_effect=MemoryError):
+        versions.render(report)
     state = api.ok("GET", f"/reports/{report}/")
-    assert state["status"] == "failed" and "stored" in state["error"]
-    settings.MEDIA_ROOT = tmp_path
+    assert state["status"] == "failed" and "could not be made" in state["error"]
     assert api.ok("POST", f"/reports/{report}/retry/")["status"] == "pending"
-    versions.render(report)
+    with patch("smeltledger.reports.pdf.report_pdf", return_value=b"%PDF"):
+        versions.render(report)
     assert api.send("GET", f"/reports/{report}/workbook/").getvalue().startswith(b"PK")
 
 

@@ -69,8 +69,11 @@ class Installation:
         )
 
     def shell(self, script):
-        done = self.run("manage", "shell", "--no-imports", "-c", script)
+        """It can import the tests' and the benchmarks' modules too."""
+        found = f"import sys; sys.path.append({str(ROOT)!r})\n"
+        done = self.run("manage", "shell", "--no-imports", "-c", found + script)
         assert done.returncode == 0, done.stderr
+        return done.stdout
 
     def api(self):
         self._token = self._token or self.run("token", "demo").stdout.splitlines()[-1]
@@ -278,7 +281,7 @@ class Deployment(Installation):
                 process.wait(30)
 
     def stop(self):
-        self.end((*self.APPS, "redis", "postgres"))
+        self.end(list(self.processes)[::-1])
         shutil.rmtree(self.cluster, ignore_errors=True)
 
 

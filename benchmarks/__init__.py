@@ -1,0 +1,1 @@
+"""`python -m benchmarks` measures the speed targets. docs/speed.md has the method."""

@@ -1,0 +1,26 @@
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import django
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+django.setup()
+
+from benchmarks import load, scaling, targets  # noqa: E402
+from benchmarks.site import running  # noqa: E402
+
+PARTS = {"targets": targets.run, "scaling": scaling.run, "load": load.run}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default all")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in parser.parse_args().parts or PARTS:
+    print(f"\n{name}", flush=True)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running(Path(folder), deployed=name == "load") as site,
+    ):
+        PARTS[name](site)

@@ -1,0 +1,58 @@
+"""What is measured inside a process of the product's own."""
+
+import json
+import re
+import statistics
+import time
+import tracemalloc
+from pathlib import Path
+from unittest.mock import patch
+
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+
+from smeltledger.facilities.models import User
+from smeltledger.methods import calculate
+from smeltledger.reports.models import Report
+
+
+def _peak_mb():
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
+def pdf(report_id):
+    """From the stored year file to the PDF/A with its attachments, against WeasyPrint alone."""
+    from smeltledger.reports import pdf
+
+    def ours():
+        report = Report.objects.get(pk=report_id)
+        pdf.report_pdf(report, report.inputs, calculate(report.inputs))
+
+    with patch.object(pdf, "HTML", wraps=pdf.HTML) as spy:
+        ours()
+    html, memory = spy.call_args.kwargs["string"], _peak_mb()
+    times = {
+        ours: [],
+        lambda: pdf.HTML(string=html, base_url=f"{pdf.ASSETS.as_uri()}/").write_pdf(): [],
+    }
+    for _ in range(5):
+        for work, taken in times.items():
+            start = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - start)
+    print(json.dumps([*map(statistics.median, times.values()), memory]))
+
+
+def pages(urls):
+    """Each one's queries, and the most memory that Python takes for it, in MB."""
+    (client := Client(headers={"Host": "localhost"})).force_login(User.objects.get(username="demo"))
+    found = []
+    for url in urls:
+        client.get(url)
+        tracemalloc.start()
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(url).status_code == 200
+            found.append([len(queries), tracemalloc.get_traced_memory()[1] / 2**20])
+        tracemalloc.stop()
+    print(json.dumps(found))

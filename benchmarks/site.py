@@ -1,0 +1,141 @@
+"""A real installation to measure, the plant that it holds, and the clocks."""
+
+import json
+import statistics
+import subprocess
+import time
+from contextlib import contextmanager
+from datetime import date
+
+import httpx
+import msgspec
+
+from smeltledger.demo import histories, plants
+from tests.system.server import COMMAND, PASSWORD, Deployment, Server
+
+COLUMNS = ("start", "operating_time", "co2_percent", "flow_scfh", "moisture_percent")
+
+
+def plant(year=2025, copies=1, stacks=1):
+    """The demo's lead plant with a CEMS: three units, one of them with every hour of the year."""
+    (demo,) = [each for each in plants.PLANTS if each.units[0].cems_t_a_month]
+    document = json.loads(msgspec.json.encode(histories.year_file(demo, year, date(2026, 12, 20))))
+    monitored, *others = document["units"]
+
+    def copied(units, count):
+        return [u | {"id": u["id"] + f"-{n}" * bool(n)} for n in range(count) for u in units]
+
+    return document | {"units": copied([monitored], stacks) + copied(others, copies)}
+
+
+def hours_csv(document):
+    rows = [
+        [unit["id"], *(hour.get(name, "") for name in COLUMNS)]
+        for unit in document["units"]
+        for hour in unit.get("cems", {}).get("hours", [])
+    ]
+    return "\n".join(map(",".join, [["unit_id", *COLUMNS], *rows]))
+
+
+def without_hours(document):
+    units = [
+        u | {"cems": u["cems"] | {"hours": []}} if "cems" in u else u for u in document["units"]
+    ]
+    return document | {"units": units}
+
+
+@contextmanager
+def running(folder, *, deployed):
+    site = Deployment(folder) if deployed else Server(folder)
+    try:
+        (site.start_databases() if deployed else site).start()
+        site.shell(
+            "from smeltledger.facilities.models import User; "
+            f"User.objects.create_superuser('demo', password={PASSWORD!r})"
+        )
+        yield site
+    finally:
+        site.stop()
+
+
+def browser(site):
+    client = httpx.Client(base_url=site.url, timeout=120, trust_env=False)
+    token = client.get("/accounts/login/").cookies["smeltledger_csrf"]
+    form = {"login": "demo", "password": PASSWORD, "csrfmiddlewaretoken": token}
+    assert client.post("/accounts/login/", data=form).status_code == 302
+    return client
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def median(work, times):
+    """After one run that is not counted."""
+    return statistics.median([seconds(work) for _ in range(times + 1)][1:])
+
+
+def until_current(api, path):
+    while True:
+        result = api.get(path + "emissions/").raise_for_status().json()
+        if not result["stale"]:
+            return result
+        time.sleep(0.02)
+
+
+def whole_process(*words):
+    """Its seconds, and its peak memory in MB."""
+    start = time.perf_counter()
+    # GNU time is small, so the figure has none of this process's own memory in it.
+    done = subprocess.run(
+        ["/usr/bin/time", "-f", "%M", *words],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        check=True,
+    )
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024
+
+
+def calculating(folder, document, times):
+    (file := folder / "year.json").write_text(json.dumps(document))
+    runs = [whole_process(*COMMAND, "calculate", file) for _ in range(times + 1)][1:]
+    return statistics.median(run[0] for run in runs), max(run[1] for run in runs)
+
+
+def saving(api, path, times):
+    """One cell, from the request until a total that counts it has been read."""
+    taken = []
+    for number in range(times + 1):
+        row = {"unit_id": "Rotary-1", "material": "Anthracite", "month": 3, "unit": "metric_ton"}
+        before = until_current(api, path)["totals"]["co2e_t"]
+        time.sleep(
+            0.15 + number * 0.037 % 0.1
+        )  # So as not to fall in step with the worker's polling.
+        start = time.perf_counter()
+        api.post(path + "masses/", json=[row | {"quantity": 50 + number}]).raise_for_status()
+        assert until_current(api, path)["totals"]["co2e_t"] != before
+        taken.append(time.perf_counter() - start)
+    return statistics.median(taken[1:])
+
+
+def importing(api, load, document, times):
+    """From the upload until a total that counts the hours has been read."""
+    taken, text = [], hours_csv(document)
+    for _ in range(times + 1):
+        before = until_current(api, path := load(api, without_hours(document)))["totals"]["co2e_t"]
+        start = time.perf_counter()
+        form = {"kind": "cems-hours", "apply": "true"}
+        job = api.post(path + "imports/", data=form, files={"file": ("hours.csv", text)}).json()
+        while job["status"] == "pending":
+            time.sleep(0.05)
+            job = api.get(f"{path}imports/{job['id']}/").json()
+        assert job["stage"] == "applied", job
+        assert until_current(api, path)["totals"]["co2e_t"] != before
+        taken.append(time.perf_counter() - start)
+    return statistics.median(taken[1:])
+
+
+def page(client, url, times=15):
+    return median(lambda: client.get(url).raise_for_status(), times)
