@@ -5,7 +5,7 @@ from typing import Any
 
 from smeltledger.facilities.models import ReportingYear
 from smeltledger.methods.toxics import yearfile as tx
-from smeltledger.methods.toxics.flow_weighted import as_earlier_averages
+from smeltledger.methods.toxics.flow_weighted import for_next_year
 from smeltledger.methods.yearfile import YearFile
 from smeltledger.toxics import models
 from smeltledger.toxics.snapshot import Holdings
@@ -33,10 +33,12 @@ def test_of(held: Holdings, test: models.StackTest) -> tx.StackTest:
     return test.entry(runs=[_run(held, run) for run in held.under(test, models.Run)])
 
 
-def _stack(held: Holdings, stack: models.Stack) -> tx.Stack:
+def _stack(held: Holdings, stack: models.Stack, today: date) -> tx.Stack:
+    """With the last modification that has taken effect, or else the next, which drops no test."""
     days = [each.modified_on for each in held.namesakes(stack) if each.modified_on]
+    horizon = min(today, date(stack.year.year, 12, 31))
     return stack.entry(
-        modified_on=max((day for day in days if day.year <= stack.year.year), default=None),
+        modified_on=max((day for day in days if day <= horizon), default=min(days, default=None)),
         furnaces=_entries(held, stack, models.StackFurnace),
         borrowed=_entries(held, stack, models.BorrowedFactor),
         lead_months=_entries(held, stack, models.LeadMonth),
@@ -49,7 +51,7 @@ def _own_file(held: Holdings, settings: models.ToxicsSettings, today: date) -> Y
     year = settings.year
     part = settings.entry(
         next_year_kept=held.kept(year.year + 1) is not None,
-        stacks=[_stack(held, stack) for stack in held.under(year, models.Stack)],
+        stacks=[_stack(held, stack, today) for stack in held.under(year, models.Stack)],
         fugitive=next(iter(_entries(held, year, models.Fugitive)), None),
         metal_ratios=_entries(held, year, models.MetalRatio),
         permit_limits=_entries(held, year, models.PermitLimit),
@@ -64,10 +66,8 @@ def year_file(held: Holdings, year: ReportingYear, today: date) -> YearFile | No
         return None
     file = _own_file(held, settings, today)
     if file.air_toxics and (last := held.kept(year.year - 1)) and (own := held.settings(last)):
-        typed, kept = (
-            file.air_toxics.earlier_averages,
-            as_earlier_averages(_own_file(held, own, today)),
-        )
-        by_month = {each.month: each for each in (*typed, *kept)}
-        file.air_toxics.earlier_averages = [by_month[month] for month in sorted(by_month)]
+        part, kept = file.air_toxics, for_next_year(_own_file(held, own, today))
+        by_month = {each.month: each for each in (*part.earlier_averages, *kept.averages)}
+        part.earlier_averages = [by_month[month] for month in sorted(by_month)]
+        part.earlier_gaps, part.earlier_doubts = kept.gaps, kept.doubts
     return file

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from smeltledger.facilities.models import ReportingYear
 from smeltledger.facilities.parts import store_part
 from smeltledger.methods.toxics import yearfile as tx
+from smeltledger.methods.toxics.inventory import inventory
 from smeltledger.methods.toxics.yearfile import AirToxics
 from smeltledger.methods.yearfile import YearFile
 from smeltledger.toxics import exporting, models, results, stack_tests
@@ -49,7 +50,13 @@ def carried(source: ReportingYear, year: int) -> AirToxics | None:
     limits = [limit for limit in part.permit_limits if limit.stack in kept]
     start = part.average_from if year > source.year else None
     return replace(
-        part, stacks=stacks, permit_limits=limits, earlier_averages=[], average_from=start
+        part,
+        stacks=stacks,
+        permit_limits=limits,
+        earlier_averages=[],
+        earlier_gaps=[],
+        earlier_doubts=[],
+        average_from=start,
     )
 
 
@@ -91,9 +98,25 @@ def _load_stack(year: ReportingYear, part: tx.Stack, held: Holdings) -> models.S
     return stack
 
 
+def _require_year_before(year: ReportingYear, part: AirToxics, held: Holdings) -> None:
+    """No record holds a gap or a doubt in the year before. Only that year's own records show it."""
+    if (part.earlier_gaps or part.earlier_doubts) and not held.kept(year.year - 1):
+        stated, stored = (
+            inventory(year.entry(timezone.localdate(), air_toxics=each)).months
+            for each in (part, replace(part, earlier_gaps=[], earlier_doubts=[]))
+        )
+        if stated != stored:
+            message = (
+                f"This file's rolling average of lead rests on months of {year.year - 1} that are "
+                "lacking or in doubt. Load that year's file first."
+            )
+            raise ValidationError({"air_toxics": message})
+
+
 def load(year: ReportingYear, part: AirToxics) -> None:
     """The file has been validated as a whole. A test that another year holds is kept once."""
     held = Holdings(year)
+    _require_year_before(year, part, held)
     store_part(year, models.ToxicsSettings, part)
     stacks = {stack.id: _load_stack(year, stack, held) for stack in part.stacks}
     if part.fugitive:

@@ -219,7 +219,7 @@ def test_furnace_exhaust_has_no_default_share_of_hexavalent_chromium():
         [0.003, 0.007]
     )
     found, flags = species(made_on(lead="0.1", chromium="0.01", chromium_vi="0.03"))
-    assert found == approx([0.03, 0]) and "toxics_chromium_vi_over_total" in flags
+    assert found == approx([0.03, None]) and "toxics_chromium_vi_over_total" in flags
 
 
 def test_organics_are_screened_from_hydrocarbons_only_for_furnace_exhaust():

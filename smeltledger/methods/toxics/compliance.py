@@ -9,9 +9,10 @@ from smeltledger.methods.toxics.amounts import Amount, greater, mean
 from smeltledger.methods.toxics.limits import Limit, Subject
 from smeltledger.methods.toxics.measurements import RUN_FIELDS, Tested, pounds_factor
 from smeltledger.methods.toxics.result import LimitCheck
-from smeltledger.methods.toxics.run_checks import is_sound
+from smeltledger.methods.toxics.run_checks import check_congeners, is_sound
 from smeltledger.methods.toxics.stacks import StackYear
 from smeltledger.methods.toxics.tables import POLLUTANTS
+from smeltledger.methods.toxics.terms import STACK_KINDS
 from smeltledger.methods.working import Place
 
 NAMES = {"lead": "Lead", "thc": "Hydrocarbons", "dioxin_teq": "Dioxin TEQ"}
@@ -63,34 +64,57 @@ def rule_limit(stack: StackYear, key: str, test: Tested | None = None) -> Limit 
 
 
 def _standing(stack: StackYear, key: str) -> Iterator[tuple[Tested, tuple[date, date]]]:
-    """The year's tests, or else the latest before it, each with the days that it stands for."""
+    """The year's tests and the one that it starts with, each with the days that it stands for."""
     sheet = stack.sheet
+    start = date(sheet.year, stack.stack.first_month, 1)
     for off in (False, True):
-        tests = [
-            test
-            for test in stack.tests
-            if test.runs_with(key) and (test.test.reverberatory_off and key != "lead") == off
-        ]
-        tests = [test for test in tests if test.date >= sheet.first_day] or tests[-1:]
+        tests = [t for t in stack.tests if t.runs_with(key) and stack.is_off(t, key) == off]
+        own = [test for test in tests if test.date >= sheet.first_day]
+        earlier = [test for test in tests if test.date < sheet.first_day]
+        tests = own if own and own[0].date <= start else earlier[-1:] + own
         ends = [test.date - timedelta(days=1) for test in tests[1:]] + [sheet.horizon]
         for test, end in zip(tests, ends, strict=False):
             yield test, (max(test.date, sheet.first_day), end)
 
 
+def _may_have_limit(stack: StackYear, key: str) -> bool:
+    """Where none of the rule's limits is found: whether the records leave one open."""
+    sheet, furnaces = stack.sheet, stack.stack.furnaces
+    if key == "lead" or "limit.lead.new" not in sheet.values:
+        return False
+    if furnaces:
+        return any(furnace.kind != "rotary" for furnace in furnaces)
+    named = any((each.kind, each.stack) == (key, stack.id) for each in sheet.toxics.permit_limits)
+    if named or stack.stack.kind != "process_vent":
+        return False
+    message = (
+        f"{stack.id} has a result for {POLLUTANTS[key].noun} but no furnace, so its limit is "
+        "unknown. Add the furnace whose exhaust it carries, or the permit's limit for this stack."
+    )
+    place = Place(record="stack_furnace", unit_id=stack.id)
+    sheet.flag("warning", "limit_unknown", message, limits.TABLE_2, place)
+    return True
+
+
 def _test_checks(stack: StackYear, key: str) -> Iterator[LimitCheck]:
     sheet, furnaces = stack.sheet, stack.stack.furnaces
     for test, days in _standing(stack, key):
-        off = test.test.reverberatory_off and key != "lead"
-        when = f"test of {test.date}" + ", reverberatory off" * off
+        when = f"test of {test.date}" + ", reverberatory off" * stack.is_off(test, key)
         subject = Subject(key, stack.id, f"{NAMES[key]} at {stack.id}", when, test.place())
         rule = rule_limit(stack, key, test)
         limit = limits.strictest(sheet, key, stack.id, days, rule)
-        # The rule has a limit for these furnaces, but the records do not yet say which.
-        unknown = key != "lead" and not rule and "limit.lead.new" in sheet.values
-        unknown &= bool(furnaces) and all(furnace.kind != "rotary" for furnace in furnaces)
-        if limit or (stack.is_vent if key == "lead" else furnaces):
+        unknown = not rule and _may_have_limit(stack, key)
+        if key == "dioxin_teq":
+            check_congeners(test)
+        if limit or unknown or (stack.is_vent if key == "lead" else furnaces):
             sound = is_sound(test, key) and not unknown
             yield limits.check(sheet, subject, judged(test, key), limit, sound=sound)
+        elif "limit.lead.new" in sheet.values:
+            message = (
+                f"No limit is held against the {POLLUTANTS[key].noun} of {stack.id}, whose type is "
+                f"“{STACK_KINDS[stack.stack.kind]}”."
+            )
+            sheet.flag("notice", "no_limit", message, "40 CFR 63.543", stack.place("kind"))
         if key == "lead" and (limit := limits.strictest(sheet, "lead_rate", stack.id, days, None)):
             subject = subject._replace(kind="lead_rate", name=f"Lead rate at {stack.id}")
             yield limits.check(sheet, subject, test.rate(key), limit, sound=is_sound(test, key))
@@ -101,7 +125,7 @@ def month_days(year: int, month: int) -> tuple[date, date]:
 
 
 def _cems_checks(stack: StackYear, kind: str) -> Iterator[LimitCheck]:
-    """Every month above its limit, or else the one that comes nearest."""
+    """Every month above its limit, or else the one that comes nearest, if no month is lacking."""
     sheet, checks = stack.sheet, []
     rule = limits.of_vent(stack) if kind == "lead" else None
     for month in sorted(stack.lead_months):
@@ -116,7 +140,8 @@ def _cems_checks(stack: StackYear, kind: str) -> Iterator[LimitCheck]:
                 figure_id, f"{name}, {when}", amount, unit, "The month's mean", limit.source
             )
             place = Place(record="lead_month", unit_id=stack.id, month=month)
-            checked = limits.check(sheet, Subject(kind, stack.id, name, when, place), value, limit)
+            subject = Subject(kind, stack.id, name, when, place)
+            checked = limits.check(sheet, subject, value, limit, sound=not stack.cems_gaps)
             checks.append((value.value / limit.amount.value, checked))
     over = [checked for _, checked in checks if checked.verdict == "exceeds"]
     yield from over or [checked for _, checked in sorted(checks, key=lambda pair: pair[0])[-1:]]

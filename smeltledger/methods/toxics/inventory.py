@@ -24,7 +24,7 @@ def _estimate(sheet: Sheet) -> tuple[list[StackYear], Totals]:
     stacks = [StackYear(sheet, stack) for stack in sheet.toxics.stacks]
     setup_checks.check_year(sheet, stacks)
     lines = metals.lines(sheet, stacks)
-    for stack in (each for each in stacks if not each.stack.is_idle):
+    for stack in (each for each in stacks if not each.is_idle):
         setup_checks.check_stack(stack)
         metals.add_metals(stack, lines)
         organics.add_organics(stack)
@@ -43,6 +43,7 @@ def inventory(file: YearFile) -> Inventory:
     pollutants = [totals.of(each) for each in POLLUTANTS.values() if each.group != "congener"]
     averages = Averages(sheet, stacks)
     latest = max(averages.monthly, default=0)
+    rolling = averages.rolling.get(latest)
     return Inventory(
         complete=all(each.complete for each in pollutants),
         in_progress=sheet.months_ended < 12,
@@ -51,7 +52,7 @@ def inventory(file: YearFile) -> Inventory:
         lead_fugitive_low_lb=to_places(totals.dust.low, 1),
         lead_fugitive_high_lb=to_places(totals.dust.high, 1),
         flow_weighted_lead_mg_dscm=to_places(averages.monthly.get(latest), 3),
-        rolling_lead_mg_dscm=to_places(averages.rolling.get(latest), 3),
+        rolling_lead_mg_dscm=to_places(rolling if rolling and rolling.complete else None, 3),
         pollutants=pollutants,
         congeners=organics.congener_totals(sheet, totals.stacks),
         points=points,

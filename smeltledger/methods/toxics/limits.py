@@ -39,7 +39,14 @@ def _of_furnace(stack: StackYear, furnace: tx.StackFurnace, key: str, off: bool)
     row = f"{key}.{'reverberatory_off' if off and furnace.kind == 'collocated' else furnace.kind}"
     place = Place(record="stack_furnace", unit_id=stack.id, name=furnace.id, field="began")
     rows = [sheet.values.get(f"limit.{row}.{era}") for era in ERAS]
-    if furnace.kind == "rotary":
+    if furnace.kind == "rotary" and any(each.kind != "rotary" for each in stack.stack.furnaces):
+        message = (
+            f"{stack.id} mixes the exhaust of {furnace.id}, a rotary furnace with no row in "
+            "subpart X's table, with exhaust that has limits. Its hydrocarbon and dioxin limits "
+            "cannot be worked out here; ask the permitting authority."
+        )
+        sheet.flag("warning", "limit_unknown", message, "40 CFR 63.543(d)", stack.place())
+    elif furnace.kind == "rotary":
         message = (
             f"Subpart X's table has no hydrocarbon or dioxin limit for {furnace.id}, a rotary "
             f"furnace. Enter the permit's limits for {stack.id}, if it has any."

@@ -92,13 +92,24 @@ class Tested:
     def congeners_in(self, run: int) -> list[str]:
         return [each.key for each in CONGENERS if each.key in self.results[run]]
 
+    def _weighted(self, run: int) -> Amount:
+        return added(
+            [self._result(run, c.key) * self.sheet.value(f"tef.{c.key}") for c in CONGENERS]
+        )
+
+    def takes_congeners(self, run: int) -> bool:
+        """A laboratory's TEQ comes before a part of the 17, unless that part is above it."""
+        count = len(self.congeners_in(run))
+        if count in (0, len(CONGENERS)) or "dioxin_teq" not in self.results[run]:
+            return bool(count)
+        return self._weighted(run).value > self._result(run, "dioxin_teq").value
+
     def _teq(self, run: int) -> Reading:
         """40 CFR 63 subpart X, Table 3."""
-        weighted = [self._result(run, c.key) * self.sheet.value(f"tef.{c.key}") for c in CONGENERS]
         teq = self.sheet.step(
             f"{self.ref}:teq_{run}",
             f"Toxic equivalent, {self.name}, run {run}",
-            added(weighted),
+            self._weighted(run),
             "ng TEQ/dscm",
             "Σ congener × its toxic equivalency factor",
             "40 CFR 63 subpart X, Table 3",
@@ -115,10 +126,9 @@ class Tested:
         ]
 
     def readings(self, key: str) -> list[Reading]:
-        """A run's congeners come before a TEQ that the laboratory worked out."""
         return [
             self._teq(run)
-            if key == "dioxin_teq" and self.congeners_in(run)
+            if key == "dioxin_teq" and self.takes_congeners(run)
             else Reading(run, self._result(run, key), self.results[run][key].non_detect)
             for run in self.runs_with(key)
         ]

@@ -101,13 +101,15 @@ def _hexavalent(stack: StackYear, chromium: Rate) -> Rate:
     return chromium._replace(lb_hr=lb_hr, how="Share of chromium")
 
 
-def _split_chromium(stack: StackYear) -> None:
+def _split_chromium(stack: StackYear, own: Rate | None) -> None:
     chromium = stack.rates["chromium"]
-    six = stack.rates["chromium_vi"] = stack.own_rate("chromium_vi") or _hexavalent(stack, chromium)
-    if six.lb_hr.value > chromium.lb_hr.value and not chromium.lb_hr.missing:
+    six = stack.rates["chromium_vi"] = own or _hexavalent(stack, chromium)
+    if own and own.lb_hr.value == chromium.lb_hr.value > 0 and not chromium.lb_hr.complete:
+        chromium = own._replace(lb_hr=chromium.lb_hr, how="At least its chromium (VI)")
+        stack.rates["chromium"] = chromium
         message = (
-            f"Chromium (VI) at {stack.id} is above its total chromium, so the total is too low or "
-            "a result is wrong. Chromium (III) is taken as 0."
+            f"Chromium (VI) at {stack.id} is above the figure for its total chromium, so the total "
+            "is raised to it and is incomplete. Test for total chromium, or check the results."
         )
         stack.sheet.flag("warning", "chromium_vi_over_total", message, _SECTION, stack.place())
     # With no share, the remainder is unknown too. It is not the whole.
@@ -124,8 +126,10 @@ def add_metals(stack: StackYear, log_lines: dict[str, Line]) -> None:
         place = Place(record="stack_test", unit_id=stack.id)
         stack.sheet.flag("error", "missing_lead", message, memo("3.1"), place)
     stack.rates["lead"] = lead or stack.no_rate("lead")
+    if six := stack.own_rate("chromium_vi"):
+        stack.parts["chromium"] = six.lb_hr
     for key in (metal.key for metal in OTHER_METALS):
         if rate := stack.own_rate(key) or _from_lead(stack, key, log_lines.get(key)):
             stack.rates[key] = rate
     _split_mercury(stack)
-    _split_chromium(stack)
+    _split_chromium(stack, six)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from smeltledger.methods.periods import join_words
-from smeltledger.methods.toxics.amounts import added, mean, whole
+from smeltledger.methods.toxics.amounts import Amount, added, mean, whole
 from smeltledger.methods.toxics.measurements import CONGENERS
 from smeltledger.methods.toxics.result import CongenerTotal
 from smeltledger.methods.toxics.sheet import Sheet, entry, memo
 from smeltledger.methods.toxics.stacks import Rate, StackYear
-from smeltledger.methods.toxics.tables import in_group
+from smeltledger.methods.toxics.tables import Pollutant, in_group
 from smeltledger.methods.working import Place
 
 _SECTION = memo("4.1")
@@ -41,22 +41,31 @@ def add_organics(stack: StackYear) -> None:
             stack.rates[key] = Rate(lb_hr, "Table 4-3 ratio to hydrocarbons", "E1")
 
 
+def _congener_pounds(stack: StackYear, congener: Pollutant) -> Amount:
+    """Complete only if it rests on every run that the stack's TEQ does."""
+    key, place = congener.key, Place(record="stack_test", unit_id=stack.id)
+    if not (tests := stack.counted_with(key)):
+        return entry(f"A test for {congener.name} at {stack.id}", None, "lb", place)
+    pounds = mean([test.rate(key) for test in tests]) * stack.hours
+    for test in stack.counted:
+        if test.runs_with(key) != test.runs_with("dioxin_teq"):
+            pounds += entry(
+                f"{congener.name} in every run of {test.name}", None, "lb", test.place()
+            )
+            message = (
+                f"The test of {test.name} counts in the TEQ but lacks congeners, so Form R's grams "
+                "by congener rest on fewer runs and are incomplete."
+            )
+            stack.sheet.flag("warning", "partial_congeners", message, "40 CFR 372.85", test.place())
+    return pounds
+
+
 def congener_totals(sheet: Sheet, stacks: Sequence[StackYear]) -> list[CongenerTotal]:
     """Form R takes dioxins in grams by congener (40 CFR 372.85), which a TEQ cannot give."""
     sources = [stack for stack in stacks if "dioxin_teq" in stack.rates]
     totals = []
     for congener in CONGENERS if sources else []:
-        pounds = [
-            mean([test.rate(congener.key) for test in tests]) * stack.hours
-            if (tests := stack.counted_with(congener.key))
-            else entry(
-                f"A test for {congener.name} at {stack.id}",
-                None,
-                "lb",
-                Place(record="stack_test", unit_id=stack.id),
-            )
-            for stack in sources
-        ]
+        pounds = [_congener_pounds(stack, congener) for stack in sources]
         grams = sheet.step(
             f"congener:{congener.key}:stack_g",
             f"{congener.name} from all stacks",

@@ -6,13 +6,14 @@ The rule counts calendar months. We take the same day of the month, which is the
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 
 from smeltledger.methods.periods import add_months, join_words
-from smeltledger.methods.toxics.compliance import NAMES, judged, rule_limit
+from smeltledger.methods.toxics.compliance import NAMES, judged, month_days, rule_limit
 from smeltledger.methods.toxics.measurements import Tested
 from smeltledger.methods.toxics.result import Retest
-from smeltledger.methods.toxics.run_checks import is_sound
-from smeltledger.methods.toxics.sheet import Sheet
+from smeltledger.methods.toxics.run_checks import is_sound, shortfalls
+from smeltledger.methods.toxics.sheet import OURS, Sheet
 from smeltledger.methods.toxics.stacks import StackYear
 from smeltledger.methods.working import Place
 
@@ -49,8 +50,31 @@ def _due(stack: StackYear, test: Tested, key: str) -> tuple[date, str]:
     return add_months(test.date, int(months.value)), note * eligible
 
 
+def _counts(stack: StackYear, test: Tested, key: str) -> bool:
+    """Only a test that meets its method, in normal operation, settles a retest."""
+    return not (stack.is_off(test, key) or any(shortfalls(test, key)))
+
+
+def _check_late(stack: StackYear, key: str, tests: Sequence[Tested]) -> None:
+    """A retest that was overdue on any day of this year, and has been made since."""
+    sheet = stack.sheet
+    for before, test in pairwise(tests):
+        if test.date > sheet.first_day and before.date <= sheet.horizon:
+            due = _due(stack, before, key)[0]
+            if due < min(test.date, sheet.last_day):
+                message = (
+                    f"The retest of {stack.id} for {_NOUNS[key]} was due by {due}, and the next "
+                    f"one entered is of {test.date}."
+                )
+                sheet.flag("warning", "retest_late", message, _CLAUSE, test.place())
+
+
 def _retest(stack: StackYear, key: str) -> Retest:
-    sheet, tests = stack.sheet, [test for test in stack.tests if test.runs_with(key)]
+    sheet, today = stack.sheet, stack.sheet.file.as_of or date.max
+    made = [test for test in stack.all_tests if test.date <= today and test.runs_with(key)]
+    valid = [test for test in made if _counts(stack, test, key)]
+    tests = [test for test in valid if test.date <= sheet.horizon]
+    later = [test.date for test in valid if test.date > sheet.horizon]
     retest = Retest(
         stack=stack.id,
         pollutant=key,
@@ -59,21 +83,36 @@ def _retest(stack: StackYear, key: str) -> Retest:
         due=None,
         state="untested",
     )
-    later = [
-        test.date
-        for test in stack.all_tests
-        if sheet.horizon < test.date <= (sheet.file.as_of or date.max) and test.runs_with(key)
-    ]
     if getattr(stack.stack, f"{key}_cems", False):
         retest.state, retest.note = "monitored", "A CEMS takes the place of retests"
-    elif tests:
+        return retest
+    if tests:
+        _check_late(stack, key, valid)
         retest.due, retest.note = _due(stack, tests[-1], key)
         left = retest.due - sheet.today
         retest.state = "overdue" if left.days < 0 else "soon" if left <= SOON else "later"
         if later:
             retest.state = "done"
             retest.note = f"Retested on {later[0]}" + ", which was late" * (later[0] > retest.due)
+    last = next((test for test in made[::-1] if test.date <= sheet.horizon), None)
+    if last and last not in tests and retest.state != "done":
+        off = stack.is_off(last, key)
+        why = "had the reverberatory off" if off else "falls short of its method"
+        retest.note = f"The test of {last.date} {why}, and is not counted"
+        if off:
+            message = (
+                f"The test of {last.name} {why}, so it shows nothing of {_NOUNS[key]} in normal "
+                f"operation. Not counting it as a retest is {OURS}."
+            )
+            sheet.flag("warning", "normal_operation_untested", message, _CLAUSE, last.place())
     return retest
+
+
+def _is_owed(stack: StackYear, retest: Retest) -> bool:
+    """A shutdown settles only what had not fallen due by then."""
+    if (month := stack.stack.shut_down_after) is None or retest.state == "untested":
+        return True
+    return retest.due is not None and retest.due < month_days(stack.sheet.year, month)[1]
 
 
 def _required(stack: StackYear) -> Iterator[str]:
@@ -103,7 +142,10 @@ def _remind(sheet: Sheet, retests: Sequence[Retest]) -> None:
         elif each.due and each.state != "done" and each.due <= last_day:
             by_day[each.due].append(each)
     for stack, nouns in untested.items():
-        message = f"Subpart X requires a test of {stack} for {join_words(nouns)}. None is entered."
+        message = (
+            f"Subpart X requires a test of {stack} for {join_words(nouns)}. None that counts is "
+            "entered."
+        )
         place = Place(record="stack_test", unit_id=stack)
         sheet.flag("warning", "never_tested", message, _CLAUSE, place)
     for day, due in sorted(by_day.items()):
@@ -120,8 +162,9 @@ def _remind(sheet: Sheet, retests: Sequence[Retest]) -> None:
 def retests(sheet: Sheet, stacks: Sequence[StackYear]) -> list[Retest]:
     if "retest.lead" not in sheet.values:
         return []
-    staying = [s for s in stacks if not (s.stack.is_idle or s.stack.shut_down_after)]
-    found = [_retest(stack, key) for stack in staying for key in _required(stack)]
+    running = [stack for stack in stacks if not stack.is_idle]
+    every = [(stack, _retest(stack, key)) for stack in running for key in _required(stack)]
+    found = [retest for stack, retest in every if _is_owed(stack, retest)]
     _remind(sheet, found)
     days = sheet.values["submission_days"].factor
     for test in (test for stack in stacks for test in stack.tests):

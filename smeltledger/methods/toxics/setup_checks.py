@@ -21,6 +21,9 @@ def check_year(sheet: Sheet, stacks: Sequence[StackYear]) -> None:
             "their limits are not checked. Add each furnace to its stack."
         )
         sheet.flag("warning", "no_furnace", message, memo("4.1"), Place(record="stack_furnace"))
+    for stack in (each for each in stacks if each.is_idle):
+        message = f"{stack.id} has 0 operating hours, so no limit, average or retest counts it."
+        sheet.flag("notice", "idle", message, memo("3.1"), stack.place("operating_hours"))
     if "limit.lead.existing" not in sheet.values:
         message = (
             f"Subpart X's limits and retests are not held for {sheet.year}, so none is checked."
@@ -34,11 +37,31 @@ def check_year(sheet: Sheet, stacks: Sequence[StackYear]) -> None:
         sheet.flag("notice", "year_in_progress", message, memo("1.0"))
 
 
-def check_stack(stack: StackYear) -> None:
-    sheet, modified = stack.sheet, stack.stack.modified_on
+def _check_service(stack: StackYear) -> None:
+    sheet = stack.sheet
     if stack.hours.missing:
         message = f"Enter the operating hours of {stack.id} in {sheet.year}."
+        if stack.stack.operating_hours == 0:
+            message += " They cannot be 0, since it has a test or a CEMS month in that year."
         sheet.flag("error", "missing_hours", message, memo("3.1"), stack.place("operating_hours"))
+    for test in filter(stack.months_in_dispute, stack.made_this_year):
+        field = "first_month" if test.date.month < stack.stack.first_month else "shut_down_after"
+        message = (
+            f"{stack.id} was tested on {test.date}, when it is not marked as in service. Correct "
+            "its months in service, or the test's date."
+        )
+        sheet.flag("warning", "test_out_of_service", message, memo("3.1"), stack.place(field))
+
+
+def check_stack(stack: StackYear) -> None:
+    sheet, modified = stack.sheet, stack.stack.modified_on
+    _check_service(stack)
+    if modified and modified > sheet.horizon:
+        message = (
+            f"The modification of {stack.id} on {modified} comes too late to drop a test here. If "
+            f"it had an earlier one, enter that on the stack of {sheet.year}."
+        )
+        sheet.flag("notice", "modified_later", message, memo("3.1"), stack.place("modified_on"))
     if modified and sheet.first_day < modified <= sheet.horizon:
         message = (
             f"{stack.id} was modified on {modified}. The tests since then stand for the whole "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from smeltledger.methods.periods import month_name
 from smeltledger.methods.toxics import yearfile as tx
-from smeltledger.methods.toxics.amounts import Amount, mean
+from smeltledger.methods.toxics.amounts import Amount, greater, mean
 from smeltledger.methods.toxics.measurements import RUN_FIELDS, Tested, converted, pounds_factor
 from smeltledger.methods.toxics.sheet import OURS, Sheet, entry, memo
 from smeltledger.methods.toxics.tables import POLLUTANTS
@@ -33,8 +33,17 @@ class StackYear:
         """Those made by the end of the year, which the limits are judged on."""
         self.counted = [test for test in self.tests if not self.left_out(test)]
         self.lead_months = {m.month: m for m in stack.lead_months if m.month <= sheet.months_begun}
-        self.is_vent = stack.kind != "other" and not stack.is_idle
+        self.made_this_year = [
+            test
+            for test in self.tests
+            if test.date.year == sheet.year and any(test.results.values())
+        ]
+        self.is_idle = stack.operating_hours == 0 and not (self.made_this_year or self.lead_months)
+        """A stack that was measured this year ran, whatever its hours say."""
+        self.is_vent = (stack.kind != "other" or bool(stack.furnaces)) and not self.is_idle
         self.rates: dict[str, Rate] = {}
+        self.parts: dict[str, Amount] = {}
+        """By metal, the rate of a species of it, which the metal cannot be below."""
 
     def place(self, field: str | None = None) -> Place:
         return Place(record="stack", unit_id=self.id, field=field)
@@ -53,9 +62,21 @@ class StackYear:
     def counted_with(self, key: str) -> list[Tested]:
         return [test for test in self.counted if test.runs_with(key)]
 
+    def is_off(self, test: Tested, key: str) -> bool:
+        """Whether the result comes under Table 2's rows for a reverberatory furnace that is off."""
+        collocated = any(furnace.kind == "collocated" for furnace in self.stack.furnaces)
+        return key != "lead" and collocated and test.test.reverberatory_off
+
+    def months_in_dispute(self, test: Tested) -> range:
+        """The months out of service in which a test of this year suggests that the stack ran."""
+        span, month = self.stack.span, test.date.month
+        return range(month, span.start) if month < span.start else range(span.stop, month + 1)
+
     @cached_property
     def hours(self) -> Amount:
         label, hours = f"Operating hours of {self.id}", self.stack.operating_hours
+        if not hours and not self.is_idle:
+            hours = None
         return entry(label, hours, "hours", self.place("operating_hours"))
 
     def monthly(self, month: int, field: str) -> Amount:
@@ -91,16 +112,25 @@ class StackYear:
     def rate(self, key: str, amount: Amount, formula: str, citation: str, note: str = "") -> Amount:
         label = f"{POLLUTANTS[key].name} an hour from {self.id}"
         figure_id = f"{self.ref}:{key}:lb_hr"
+        if (part := self.parts.get(key)) and part.value > amount.value:
+            rest = f"The rest of the {POLLUTANTS[key].noun} at {self.id}"
+            gap = entry(rest, None, "lb/hr", Place(record="stack_test", unit_id=self.id))
+            amount = greater(amount, part) + gap
+            formula += ", but no less than its known species"
         return self.sheet.step(figure_id, label, amount, "lb/hr", formula, citation, note)
 
-    def _monitored(self) -> Rate:
+    @property
+    def cems_gaps(self) -> list[int]:
         due = [month for month in self.stack.span if month <= self.sheet.months_ended]
+        return [month for month in due if month not in self.lead_months]
+
+    def _monitored(self) -> Rate:
         loads = [
             self.monthly(month, "lead_mg_dscm") * self.monthly(month, "flow_dscfm")
             for month in sorted(self.lead_months)
         ]
         amount = mean(loads) * pounds_factor(self.sheet)
-        for month in (month for month in due if month not in self.lead_months):
+        for month in self.cems_gaps:
             amount += self.monthly(month, "lead_mg_dscm")
         formula = "Mean of the months' concentration × flow, in pounds an hour"
         return Rate(self.rate("lead", amount, formula, OURS), "Lead CEMS", "M1")

@@ -135,7 +135,7 @@ class Totals:
 
     def __init__(self, sheet: Sheet, stacks: Sequence[StackYear], dust: Dust, gap: Amount | None):
         self.sheet, self.dust = sheet, dust
-        self.stacks = [stack for stack in stacks if not stack.stack.is_idle]
+        self.stacks = [stack for stack in stacks if not stack.is_idle]
         self.stack_lb: dict[str, Amount] = {}
         self.total_lb: dict[str, Amount] = {}
         for key in POLLUTANTS:

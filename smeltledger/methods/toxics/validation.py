@@ -12,6 +12,7 @@ from smeltledger.methods.validation import Problem, Problems
 from smeltledger.methods.yearfile import YearFile
 
 O2_IN_AIR = Decimal("20.9")
+_WHOLE_PPMV = 1_000_000
 ONLY_SECONDARY_LEAD = "Air toxics is for secondary lead smelters only."
 _SIGNED = re.compile(r"-?(\d+\.?\d*|\.\d+)", re.ASCII)
 
@@ -57,6 +58,8 @@ def _pollutant(key: str, unit: str | None) -> Problems:
 
 def check_result(result: tx.RunResult) -> Problems:
     yield from _pollutant(result.pollutant, result.unit)
+    if result.pollutant == "thc":
+        yield from _at_most(result, concentration=_WHOLE_PPMV)
     if result.non_detect and not result.concentration:
         yield Problem("concentration", "For a non-detect, enter the detection limit.")
 
@@ -71,14 +74,23 @@ def check_run(run: tx.Run) -> Problems:
     yield from _positive(run, "velocity_ft_s", "sample_dscf", "minutes")
 
 
-def check_furnace(furnace: tx.StackFurnace) -> Problems:
-    return _positive(furnace, "flow_dscfm")
+def check_furnace(furnace: tx.StackFurnace, stack: tx.Stack) -> Problems:
+    """Furnace exhaust makes a process vent (63.542), and has other limits than a hood's."""
+    if stack.kind != "process_vent":
+        message = (
+            f"{stack.id} has the type “{terms.STACK_KINDS[stack.kind]}”, so it cannot carry a "
+            "furnace's exhaust. If it does, its type is “Process vent”."
+        )
+        yield Problem("kind", message)
+    yield from _positive(furnace, "flow_dscfm")
 
 
 def check_borrowed(factor: tx.BorrowedFactor) -> Problems:
     yield from _pollutant(factor.pollutant, factor.unit)
     if factor.pollutant in MEASURABLE and MEASURABLE[factor.pollutant].group == "congener":
         yield Problem("pollutant", "Borrow dioxins and furans as one TEQ.")
+    if factor.unit == "ppmv":
+        yield from _at_most(factor, value=_WHOLE_PPMV)
     yield from _source(factor.source)
 
 
@@ -148,7 +160,7 @@ def check_test(test: tx.StackTest) -> Problems:
 
 def _stack(stack: tx.Stack, year: int) -> Problems:
     yield from check_stack(stack, year)
-    yield from paths.each("furnaces", stack.furnaces, check_furnace, "id")
+    yield from paths.each("furnaces", stack.furnaces, lambda x: check_furnace(x, stack), "id")
     yield from paths.each("borrowed", stack.borrowed, check_borrowed, "pollutant")
     yield from paths.each(
         "lead_months", stack.lead_months, lambda month: check_lead_month(month, stack), "month"

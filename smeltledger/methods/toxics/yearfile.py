@@ -116,10 +116,6 @@ class Stack(Part, kw_only=True):
     def span(self) -> range:
         return range(self.first_month, (self.shut_down_after or 12) + 1)
 
-    @property
-    def is_idle(self) -> bool:
-        return self.operating_hours == 0
-
 
 class Fugitive(Part, kw_only=True):
     """The plant's dust as one area source, placed by its southwest corner."""
@@ -169,7 +165,11 @@ class EarlierAverage(Part, kw_only=True):
 
 
 class AirToxics(Part, kw_only=True):
-    """Stacks, tests and dust. With `next_year_kept`, later retests are left to that year."""
+    """Stacks, tests and dust. With `next_year_kept`, later retests are left to that year.
+
+    Of the year before, `earlier_gaps` are the months whose records lack a vent's lead, and
+    `earlier_doubts` those whose value rests on a test that clears no limit.
+    """
 
     new_source: bool = False
     average_from: datetime.date | None = None
@@ -179,3 +179,5 @@ class AirToxics(Part, kw_only=True):
     metal_ratios: list[MetalRatio] = []
     permit_limits: list[PermitLimit] = []
     earlier_averages: list[EarlierAverage] = []
+    earlier_gaps: list[MonthNumber] = []
+    earlier_doubts: list[MonthNumber] = []

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 from smeltledger.facilities.fields import ExactField, in_range, one_of
 from smeltledger.facilities.models.base import (
@@ -98,8 +99,34 @@ class Stack(Located):
         )
         return stacks.exclude(year=self.year_id)
 
+    def _modification_problems(self) -> Iterable[Problem]:
+        """A stack holds one date, and a new one may not take an older from a year that needs it."""
+        new = self.modified_on
+        old = Stack.objects.filter(pk=self.pk).values_list("modified_on", flat=True).first()
+        if new is None or new == old:
+            return
+        if new > timezone.localdate():
+            yield Problem("modified_on", "This date lies in the future.")
+        elif old and old.year < new.year:
+            others = list(self.namesakes().values_list("year__year", "modified_on"))
+            for year in sorted([self.year.year, *(year for year, _ in others)]):
+                kept = any(day and old <= day and day.year <= year for _, day in others)
+                if old.year <= year < new.year and not kept:
+                    step = (
+                        f"Enter the new one on the stack of {new.year}"
+                        if year == self.year.year
+                        else f"First enter that date on the stack of {year}"
+                    )
+                    message = (
+                        f"{year} relies on the modification of {old}. {step}. If the old date was "
+                        "a mistake, clear it and save first."
+                    )
+                    yield Problem("modified_on", message)
+                    return
+
     def own_problems(self) -> Iterable[Problem]:
         yield from validation.check_stack(self.entry(), self.year.year)
+        yield from self._modification_problems()
         saved = Stack.objects.filter(pk=self.pk).exclude(code__iexact=self.code).first()
         if saved and (other := self.namesakes(saved.code).first()):
             message = f"{other.year} has {saved} too. A new ID would part the years' tests."
@@ -147,7 +174,7 @@ class StackFurnace(ToxicsRecord):
         return self.as_part(tx.StackFurnace)
 
     def own_problems(self) -> Iterable[Problem]:
-        return validation.check_furnace(self.entry())
+        return validation.check_furnace(self.entry(), self.stack.entry())
 
 
 class BorrowedFactor(ToxicsRecord):
