@@ -1,4 +1,5 @@
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -16,6 +17,7 @@ PARTS = {"targets": targets.run, "scaling": scaling.run, "load": load.run}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default all")
+compileall.compile_dir(Path(__file__).parent.parent / "smeltledger", quiet=1)  # As pip does.
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 for name in parser.parse_args().parts or PARTS:
     print(f"\n{name}", flush=True)

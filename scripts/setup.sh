@@ -87,4 +87,6 @@ set_up() {
   make_venv
   install_pdf_libraries
   install_requirements "$1"
+  # As pip does for an installed package. Without it, some set-ups compile at every start.
+  "$VENV/bin/python" -m compileall -q "$ROOT/smeltledger"
 }

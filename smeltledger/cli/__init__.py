@@ -2,6 +2,7 @@
 
 import argparse
 import datetime
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ class CommandError(Exception):
 
 
 def _calculate(arguments: argparse.Namespace) -> None:
+    gc.disable()  # It would sweep a year's hours again and again, and this process is soon over.
     import msgspec
 
     from smeltledger.methods import YearFileError, calculate, read_year_file

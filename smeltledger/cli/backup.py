@@ -28,7 +28,7 @@ from django.utils import timezone
 from psycopg import sql
 
 from smeltledger.cli import CommandError
-from smeltledger.facilities.apps import batch_triggers
+from smeltledger.facilities.apps import batch
 
 FORMAT = "smeltledger-backup/1"
 MANIFEST = "manifest.json"
@@ -192,7 +192,7 @@ def _load(archive: zipfile.ZipFile, manifest: Manifest) -> None:
     executor = MigrationExecutor(connection)
     whole = executor.migration_plan(executor.loader.graph.leaf_nodes())
     plan = [step for step in whole if (step[0].app_label, step[0].name) in manifest.migrations]
-    batch_triggers(plan)
+    batch(plan)
     executor.migrate([], plan=plan)
     _rows("SET CONSTRAINTS ALL DEFERRED")
     # The history is in the backup already, and its triggers would write it again.

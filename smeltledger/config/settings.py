@@ -1,5 +1,6 @@
 """Settings, all from the environment. `smeltledger serve` sets those of the embedded services."""
 
+import gc
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,6 +10,9 @@ from tzlocal import get_localzone_name
 
 from smeltledger.config.paths import data_dir
 from smeltledger.config.sign_in import *  # noqa: F403
+
+# Python's default has it sweep all of Django again for every few thousand hours that are read.
+gc.set_threshold(50_000, 10, 10)
 
 env = environ.Env()
 PACKAGE_DIR = Path(__file__).parent.parent
@@ -167,7 +171,7 @@ else:
         "data_folder_in": str(DATA_DIR / "queue"),
         "data_folder_out": str(DATA_DIR / "queue"),
         "control_folder": str(DATA_DIR / "queue-control"),
-        "polling_interval": 0.1,
+        "polling_interval": 0.025,
         "max_retries": 0,
     }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import tostring
 
@@ -87,13 +88,22 @@ def _bars(**options: Any) -> Any:
 
 def monthly_chart(result: Result) -> SafeString:
     """Stacked t CO2e by month. Floats only place the bars; no number is printed from them."""
-    series, chart = series_in(result), _bars(width=760, height=230, max_scale=5)
-    chart.x_labels = [
-        month_name(month.month)[:3] + ("*" if _is_partial(month) else "") for month in result.months
-    ]
-    for each in series:
-        chart.add(each.field, [float(getattr(month, each.field)) for month in result.months])
-    return _svg(chart, series, "Emissions by month, in metric tons of CO₂e")
+    labels = (month_name(m.month)[:3] + "*" * _is_partial(m) for m in result.months)
+    bars = (
+        (each, tuple(getattr(m, each.field) for m in result.months)) for each in series_in(result)
+    )
+    return _monthly_chart(tuple(labels), tuple(bars))
+
+
+@lru_cache(maxsize=256)
+def _monthly_chart(
+    labels: tuple[str, ...], bars: tuple[tuple[ChartSeries, tuple[str, ...]], ...]
+) -> SafeString:
+    chart = _bars(width=760, height=230, max_scale=5)
+    chart.x_labels = labels
+    for each, values in bars:
+        chart.add(each.field, list(map(float, values)))
+    return _svg(chart, [each for each, _ in bars], "Emissions by month, in metric tons of CO₂e")
 
 
 def yearly_chart(result: Result) -> SafeString | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache, partial
 from typing import Any
 
 import msgspec
@@ -20,8 +21,14 @@ from smeltledger.methods import clock, terms, yearfile as yf
 from smeltledger.methods.cems_hours import Hours
 from smeltledger.methods.file_validation import hours_problems
 from smeltledger.methods.periods import months_ended, overlap
+from smeltledger.methods.settled import Settled
 
 _FIELDS = yf.CemsHour.__struct_fields__
+# xmin names the transaction that wrote a row, so a write that is rolled back has its own stamp.
+_STAMP = f"""
+    SELECT count(*), sum(id), sum(version), sum(xmin::text::bigint)
+    FROM {CemsHour._meta.db_table} WHERE year_id = %s
+"""
 # One parameter for all the hours: building a model instance for each takes longer than the write.
 _STORE = f"""
     INSERT INTO {CemsHour._meta.db_table} (year_id, unit_id, {", ".join(_FIELDS)})
@@ -39,15 +46,36 @@ _STORE = f"""
 
 def _read(rows: QuerySet[CemsHour]) -> dict[int, list[yf.CemsHour]]:
     by_unit: dict[int, list[yf.CemsHour]] = {}
-    for unit_id, *values in rows.values_list("unit_id", *_FIELDS):
-        hour: dict[str, Any] = dict(zip(_FIELDS, values, strict=True))
-        hour["substituted"] = hour["substituted"].split()
-        by_unit.setdefault(unit_id, []).append(yf.CemsHour(**hour))
+    for unit_id, start, time, co2, flow, moisture, named, method, invalid in rows.values_list(
+        "unit_id", *_FIELDS
+    ):
+        by_unit.setdefault(unit_id, []).append(
+            yf.CemsHour(
+                start=start,
+                operating_time=time,
+                co2_percent=co2,
+                flow_scfh=flow,
+                moisture_percent=moisture,
+                substituted=named.split(),
+                substitute_method=method,
+                invalid=invalid,
+            )
+        )
     return by_unit
 
 
-def of_year(year: ReportingYear) -> dict[int, list[yf.CemsHour]]:
-    return _read(CemsHour.objects.filter(year=year))
+@lru_cache(maxsize=4)
+def _of_year(year_id: int, stamp: tuple[Any, ...]) -> Mapping[int, list[yf.CemsHour]]:
+    by_unit = _read(CemsHour.objects.filter(year=year_id))
+    return {unit_id: Settled(hours) for unit_id, hours in by_unit.items()}
+
+
+def of_year(year: ReportingYear) -> Mapping[int, list[yf.CemsHour]]:
+    """Call this within `one_moment`. A process keeps the last few years' hours and their sums."""
+    with connection.cursor() as cursor:
+        cursor.execute(_STAMP, [year.pk])
+        stamp = cursor.fetchone()
+    return _of_year(year.pk, stamp) if stamp[0] else {}
 
 
 def of_unit(unit: Unit) -> list[yf.CemsHour]:
@@ -70,16 +98,16 @@ def due(unit: Unit, hours: Hours) -> list[int]:
 
 
 def _canonical(year: int, hour: yf.CemsHour) -> yf.CemsHour:
-    return replace(
-        hour,
-        start=clock.starts(year)[clock.hour_number(year, hour.start)],
-        substituted=hour.substituted and [n for n in terms.CEMS_COLUMNS if n in hour.substituted],
-    )
+    start = clock.starts(year)[clock.hour_number(year, hour.start)]
+    if start == hour.start and not hour.substituted:
+        return hour
+    named = [name for name in terms.CEMS_COLUMNS if name in hour.substituted]
+    return replace(hour, start=start, substituted=named)
 
 
 def store(unit: Unit, hours: Iterable[yf.CemsHour]) -> None:
     """Valid hours, inside a transaction of the write path."""
-    if rows := [_canonical(unit.year.year, hour) for hour in hours]:
+    if rows := list(map(partial(_canonical, unit.year.year), hours)):
         with connection.cursor() as cursor:
             cursor.execute(_STORE, [unit.year_id, unit.pk, msgspec.json.encode(rows).decode()])
 
@@ -121,7 +149,7 @@ def merge(
     with writing_year(actor, year) as locked:
         unit = _monitored_unit(locked, unit)
         stored = {hour.start: hour for hour in of_unit(unit)}
-        given = [_canonical(year.year, hour) for hour in hours]
+        given = map(partial(_canonical, year.year), hours)
         merged = [(old := stored.get(h.start), _keeping_substitutes(h, old)) for h in given]
         store(unit, [new for old, new in merged if new != old])
     return merged

@@ -4,7 +4,7 @@ from typing import Any
 from django.db import models
 
 from smeltledger.facilities import triggers
-from smeltledger.facilities.fields import ExactField, in_range, one_of
+from smeltledger.facilities.fields import ExactField, JsonText, in_range, one_of
 from smeltledger.facilities.models import ReportingYear, SetupRecord, Unit, YearRecord
 from smeltledger.facilities.models.base import (
     long_text,
@@ -123,7 +123,11 @@ class CemsSetup(SetupRecord):
 class CemsHour(YearRecord):
     """`start` is text, in local standard time, so that no time zone can shift it."""
 
-    unit = models.ForeignKey(Unit, models.PROTECT, related_name="+", db_index=False)
+    # One trigger checks both of these for a whole statement, far faster than foreign keys.
+    year = models.ForeignKey(ReportingYear, models.PROTECT, related_name="+", db_constraint=False)
+    unit = models.ForeignKey(
+        Unit, models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
     start = models.CharField(max_length=16, db_collation="C")
     operating_time = ExactField()
     co2_percent = optional_number("CO₂, percent")
@@ -144,7 +148,7 @@ class CemsHour(YearRecord):
             in_range("flow_scfh"),
             in_range("moisture_percent", 100),
         ]
-        triggers = triggers.year_record(unit="facilities_unit")
+        triggers = [*triggers.year_record(), *triggers.in_bulk_of("unit", "facilities_unit")]
 
     def __str__(self) -> str:
         return f"{self.unit}, {self.start.replace('T', ' ')}"
@@ -163,7 +167,7 @@ class StoredResult(models.Model):
     calculated_at = models.DateTimeField()
     expires_on = models.DateField(null=True)
     """When another month falls due, which changes the findings with no change to the records."""
-    data = models.JSONField(null=True)
+    data = JsonText(null=True)
     """The result under each programme."""
     failure = models.TextField(blank=True)
     summary = models.JSONField(null=True)

@@ -113,6 +113,7 @@ def _calculate(year: ReportingYear, context: Context, today: date) -> dict[str, 
         outcome["data"] = msgspec.to_builtins(by_programme)
         outcome["summary"] = _summary(by_programme[FEDERAL]) | {
             "plan": plan_fingerprint(file),
+            "totals": {key: result.totals.co2e_t for key, result in by_programme.items()},
             "year_summary": outcome["data"][FEDERAL]["year_summary"],
             "compared_with": context.comparisons_fingerprint(),
             "state_due": [

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 from django.db import connection, transaction
@@ -25,6 +26,7 @@ from smeltledger.facilities.models import (
     SetupRecord,
     Tier4Answers,
     Unit,
+    YearRecord,
 )
 from smeltledger.materials.models import (
     BlendComponent,
@@ -79,6 +81,21 @@ def one_moment() -> Iterator[None]:
         yield
 
 
+@cache
+def _query(model: type[YearRecord], *order: str) -> tuple[str, list[str]]:
+    rows = model.objects.filter(year=0)
+    fields = [field.attname for field in model._meta.concrete_fields]
+    return (rows.order_by(*order) if order else rows).query.sql_with_params()[0], fields
+
+
+def _rows(model: type[YearRecord], year_id: int, *order: str) -> list[Any]:
+    """Composing a query takes Django longer than running it, and a year needs thirty."""
+    query, fields = _query(model, *order)
+    with connection.cursor() as cursor:
+        cursor.execute(query, [year_id])
+        return [model.from_db("default", fields, row) for row in cursor.fetchall()]
+
+
 class Records:
     """All of a year that is not archived, CEMS hours aside, in a fixed number of queries."""
 
@@ -89,20 +106,20 @@ class Records:
                 pk=year_id
             )
             self._by_key[ReportingYear, year_id] = self.year
-            for document in Evidence.objects.filter(year=year_id):
+            for document in _rows(Evidence, year_id):
                 self._by_key[Evidence, document.pk] = document
             self.archived: list[SetupRecord] = []
             self._active = {model: self._read(model) for model in KINDS.values()}
             self._entries: dict[tuple[type, int], list[MonthlyEntry]] = defaultdict(list)
             for series in SERIES.values():
-                for entry in series.entry_model.objects.filter(year=year_id).order_by("month"):
+                for entry in _rows(series.entry_model, year_id, "month"):
                     entry.line = self._by_key[series.line_model, entry.line_id]
                     self._entries[series.line_model, entry.line_id].append(entry)
         self.units, self.materials = self.all(Unit), self.all(Material)
 
     def _read(self, model: type[SetupRecord]) -> list[Any]:
         """Each row joined to the rows that it refers to. One under an archived row is out too."""
-        rows = list(model.objects.filter(year=self.year))
+        rows = _rows(model, self.year.pk)
         self._by_key |= {(model, row.pk): row for row in rows}
         relations: list[Any] = [field for field in model._meta.concrete_fields if field.is_relation]
         active = []

@@ -1,17 +1,21 @@
-"""Start-up: migrations install their triggers in batches."""
+"""Start-up: migrations are applied in batches."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 from django.apps import AppConfig
+from django.db.migrations import AddConstraint, AddField, AddIndex, CreateModel
 from django.db.migrations.operations.base import Operation
 from django.db.migrations.state import ProjectState
 from django.db.models.signals import pre_migrate
 from pgtrigger.migrations import AddTrigger
 
+_ADDITIONS = (AddConstraint, AddField, AddIndex, AddTrigger)
 
-class _AddTriggers(Operation):
-    """Django builds every model anew after each operation, and there are hundreds of triggers."""
+
+class _Batch(Operation):
+    """Django builds every model anew after each operation, and there are a thousand of them."""
 
     def __init__(self, operations: list[Operation]) -> None:
         self.operations = operations
@@ -26,17 +30,21 @@ class _AddTriggers(Operation):
             operation.database_forwards(*arguments, **named)
 
 
-def batch_triggers(plan: list[Any] | None = None, **_: Any) -> None:
+def _batches(operations: list[Operation]) -> Iterator[Operation]:
+    """Of operations that only add, and that need nothing of the state between them."""
+    for adds, run in groupby(operations, lambda s: (type(s) is CreateModel, type(s) in _ADDITIONS)):
+        steps = list(run)
+        yield from [_Batch(steps)] if any(adds) and len(steps) > 2 else steps
+
+
+def batch(plan: list[Any] | None = None, **_: Any) -> None:
     for migration, backwards in plan or []:
         if not backwards:
-            runs = groupby(migration.operations, lambda step: isinstance(step, AddTrigger))
-            migration.operations = [
-                step for adds, run in runs for step in ([_AddTriggers(list(run))] if adds else run)
-            ]
+            migration.operations = list(_batches(migration.operations))
 
 
 class Facilities(AppConfig):
     name = "smeltledger.facilities"
 
     def ready(self) -> None:
-        pre_migrate.connect(batch_triggers, sender=self)
+        pre_migrate.connect(batch, sender=self)

@@ -4,6 +4,7 @@ import json
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import msgspec
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
@@ -53,6 +54,19 @@ else:
 
     class ExactField(_Exact):
         """PostgreSQL's `numeric` with no fixed scale, so 1789.0 is kept as 1789.0."""
+
+
+class JsonText(models.Field):  # type: ignore[type-arg]
+    """A large document that is only ever read whole. As jsonb it takes four times as long."""
+
+    def db_type(self, connection: Any) -> str:
+        return "text"
+
+    def from_db_value(self, value: str | None, *_: Any) -> Any:
+        return None if value is None else msgspec.json.decode(value)
+
+    def get_prep_value(self, value: Any) -> str | None:
+        return None if value is None else msgspec.json.encode(value).decode()
 
 
 class ExactDecoder(json.JSONDecoder):

@@ -15,6 +15,9 @@ _RAISE_REVISION = """
     UPDATE facilities_reportingyear SET revision = revision + 1
     WHERE {column} IN (SELECT {logged} FROM logged)
 """
+_STRAY = (
+    "RAISE check_violation USING MESSAGE = 'A record may refer only to records of its own year';"
+)
 FACILITY_OF_YEAR = "(SELECT facility_id FROM facilities_reportingyear WHERE id = r.year_id)"
 
 
@@ -146,11 +149,27 @@ def same_year(**parents: str) -> pgtrigger.Trigger:
         name="same_year",
         when=pgtrigger.Before,
         operation=pgtrigger.Insert | pgtrigger.Update,
-        func=(
-            f"IF {strays} THEN RAISE check_violation USING MESSAGE = "
-            "'A record may refer only to records of its own year'; END IF; RETURN NEW;"
-        ),
+        func=f"IF {strays} THEN {_STRAY} END IF; RETURN NEW;",
     )
+
+
+def in_bulk_of(field: str, table: str) -> list[pgtrigger.Trigger]:
+    """For a whole statement at once: each row points to a row of that table, in its own year."""
+    strays = (
+        f"SELECT DISTINCT {field}_id, year_id FROM new_rows EXCEPT SELECT id, year_id FROM "
+        f"{table} WHERE id IN (SELECT {field}_id FROM new_rows)"
+    )
+    return [
+        pgtrigger.Trigger(
+            name=f"{action}_in_its_year",
+            level=pgtrigger.Statement,
+            when=pgtrigger.After,
+            operation=operation,
+            referencing=pgtrigger.Referencing(new="new_rows"),
+            func=f"IF EXISTS ({strays}) THEN {_STRAY} END IF; RETURN NULL;",
+        )
+        for action, operation in (("insert", pgtrigger.Insert), ("update", pgtrigger.Update))
+    ]
 
 
 def year_record(**parents: str) -> list[pgtrigger.Trigger]:

@@ -66,7 +66,9 @@ class _Lines:
     def __init__(self, year: ReportingYear, series: Series) -> None:
         self.year, self.series = year, series
         self.units = {unit.code.lower(): unit for unit in Unit.objects.filter(year=year)}
-        lines = [] if series is HOURS else series.line_model.objects.filter(year=year)
+        lines = (
+            [] if series is HOURS else series.line_model.objects.filter(year=year).select_related()
+        )
         self.lines: dict[tuple[int, str], list[Line]] = {}
         for line in lines:
             self.lines.setdefault((line.unit_id, line.name.lower()), []).append(line)

@@ -76,7 +76,7 @@ class _Location:
     def _month(self, month: int) -> Term:
         name, numbers = month_name(month), hours_of(self.sheet.year, range(month, month + 1))
         place = Place(record="cems_hours", unit_id=self.unit.id, month=month)
-        absent = sum(bool(self.hours.lacks(number)) for number in numbers)
+        absent = self.hours.count_lacking(numbers)
         if absent or not self.setup_holds:
             self.lacking.add(month)
         if self.hours.by_number.keys().isdisjoint(numbers) or not self.setup_holds:
@@ -141,9 +141,6 @@ class _Location:
             else "From the plant's data system",
         )
 
-    def operating(self, quarter: int) -> list[yf.CemsHour]:
-        return self.hours.operating(hours_of(self.sheet.year, self.months[quarter]))
-
     def count(self, quarter: int, parameter: str = "") -> Term:
         """Operating hours, or those with a substitute. An hour with any operation counts as one."""
         if quarter not in self.hourly:
@@ -151,7 +148,10 @@ class _Location:
                 return entered(f"Quarter {quarter}", Decimal(0), "hours", self.place(quarter))
             field = f"substitute_{parameter}_hours" if parameter else "operating_hours"
             return self._given(quarter, field, "hours")
-        count = sum(not parameter or parameter in h.substituted for h in self.operating(quarter))
+        numbers = hours_of(self.sheet.year, self.months[quarter])
+        count = len(self.hours.operating(numbers))
+        if parameter:
+            count = sum(parameter in hour.substituted for hour in self.hours.substituted(numbers))
         term = entered(f"Quarter {quarter}", Decimal(count), "hours", self.place(quarter))
         return Term(term.value, term.line, self.lacking.isdisjoint(self.months[quarter]))
 

@@ -1,15 +1,19 @@
 """Hourly CEMS data: each hour's CO2 by Equations C-6 and C-7, the gaps, and a start for filling."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal, localcontext
+from functools import wraps
 from itertools import groupby
-from typing import Literal, NamedTuple
+from operator import attrgetter
+from typing import Literal, NamedTuple, TypeVar
 
 from smeltledger.methods import subpart_c, tables, terms, yearfile as yf
 from smeltledger.methods.clock import hour_number, hours_of, starts, written_hour
 from smeltledger.methods.exact import EXACT
 from smeltledger.methods.periods import QUARTERS, months_of_quarter, overlap
+from smeltledger.methods.settled import memo_of
 
+T = TypeVar("T")
 State = Literal["measured", "substituted", "idle", "gap"]
 
 
@@ -26,9 +30,23 @@ def fixed_moisture(cems: yf.Cems, rules_year: int) -> Decimal | None:
     return cems.site_moisture_percent if cems.moisture_source == "site" else None
 
 
+def _kept(method: Callable[["Hours", Iterable[int]], T]) -> Callable[["Hours", Iterable[int]], T]:
+    """Work a run of hours out once, however many figures and recalculations need it."""
+
+    @wraps(method)
+    def once(hours: "Hours", numbers: Iterable[int]) -> T:
+        if not isinstance(numbers, range):
+            return method(hours, numbers)
+        if (key := (method.__name__, numbers)) not in hours._memo:
+            hours._memo[key] = method(hours, numbers)
+        kept: T = hours._memo[key]
+        return kept
+
+    return once
+
+
 class Hours:
     def __init__(self, cems: yf.Cems, year: int, rules_year: int | None = None) -> None:
-        self.by_number = {hour_number(year, hour.start): hour for hour in cems.hours}
         self.year, self._totalled = year, {entry.quarter for entry in cems.quarters}
         self.is_readable = cems.co2_basis is not None
         self.dry = cems.co2_basis == "dry"
@@ -36,13 +54,33 @@ class Hours:
         monitors_moisture = self.dry and cems.moisture_source == "measured"
         self.parameters = ("co2", "flow", *(["moisture"] if monitors_moisture else []))
 
+        self._memo = memo_of(cems.hours, year, self.dry, self.moisture, self.parameters)
+        if "hours" not in self._memo:
+            by_number = {hour_number(year, hour.start): hour for hour in cems.hours}
+            filled = {n for n, h in by_number.items() if h.substituted and h.operating_time}
+            self._memo["hours"] = by_number, self._lacking(by_number), filled
+        self.by_number: dict[int, yf.CemsHour]
+        self._lacks: dict[int, tuple[str, ...]]
+        self._substitutes: set[int]
+        self.by_number, self._lacks, self._substitutes = self._memo["hours"]
+
+    def _lacking(self, by_number: dict[int, yf.CemsHour]) -> dict[int, tuple[str, ...]]:
+        """Only the hours that lack anything, in order."""
+        found: dict[int, tuple[str, ...]] = {}
+        readings = attrgetter(*(terms.CEMS_COLUMNS[p] for p in self.parameters))
+        for number in range(len(starts(self.year))):
+            if (hour := by_number.get(number)) is None:
+                found[number] = ("operating_time",)
+            elif hour.operating_time and any([value is None for value in readings(hour)]):  # noqa: C419
+                values = zip(self.parameters, readings(hour), strict=True)
+                found[number] = tuple(parameter for parameter, value in values if value is None)
+        return found
+
     def lacks(self, number: int) -> tuple[str, ...]:
-        hour = self.by_number.get(number)
-        if hour is None:
-            return ("operating_time",)
-        if not hour.operating_time:
-            return ()
-        return tuple(p for p in self.parameters if getattr(hour, terms.CEMS_COLUMNS[p]) is None)
+        return self._lacks.get(number, ())
+
+    def count_lacking(self, numbers: range) -> int:
+        return len(self._lacks.keys() & numbers) if self._lacks else 0
 
     def state(self, number: int) -> State:
         if self.lacks(number):
@@ -52,9 +90,15 @@ class Hours:
             return "idle"
         return "substituted" if {*hour.substituted} & {*self.parameters} else "measured"
 
+    @_kept
     def operating(self, numbers: Iterable[int]) -> list[yf.CemsHour]:
         return [h for n in numbers if (h := self.by_number.get(n)) and h.operating_time]
 
+    @_kept
+    def substituted(self, numbers: Iterable[int]) -> list[yf.CemsHour]:
+        return [hour for hour in self.operating(numbers) if hour.substituted]
+
+    @_kept
     def co2_t(self, numbers: Iterable[int]) -> Decimal:
         """98.33(a)(4)(v): each hour's rate times its operating time. A gap adds nothing."""
         mass = Decimal(0)
@@ -71,23 +115,24 @@ class Hours:
         return mass
 
     def gaps(self, numbers: Iterable[int]) -> Iterator[Gap]:
-        runs = groupby(enumerate(numbers), lambda pair: (pair[1] - pair[0], self.lacks(pair[1])))
+        lacking = (number for number in numbers if number in self._lacks) if self._lacks else ()
+        runs = groupby(enumerate(lacking), lambda pair: (pair[1] - pair[0], self.lacks(pair[1])))
         for (_, lacks), pairs in runs:
-            if lacks:
-                run = [number for _, number in pairs]
-                yield Gap(range(run[0], run[-1] + 1), lacks)
+            run = [number for _, number in pairs]
+            yield Gap(range(run[0], run[-1] + 1), lacks)
 
     def fills(self, numbers: Iterable[int], parameter: str) -> Iterator[str]:
         """Each run of hours with a substitute for `parameter`, and how it was estimated."""
 
-        def method(number: int) -> str:
-            hour = self.by_number.get(number)
-            filled = hour and hour.operating_time and parameter in hour.substituted
-            return hour.substitute_method if hour and filled else ""
-
-        for how, run in groupby(numbers, method):
+        filled = (n for n in numbers if n in self._substitutes)
+        methods = [
+            (n, h.substitute_method)
+            for n in filled
+            if parameter in (h := self.by_number[n]).substituted
+        ]
+        for (_, how), run in groupby(enumerate(methods), lambda x: (x[1][0] - x[0], x[1][1])):
             if how:
-                ends = [written_hour(self.year, number) for number in run]
+                ends = [written_hour(self.year, number) for _, (number, _) in run]
                 yield f"{' to '.join(dict.fromkeys((ends[0], ends[-1])))}: {how}"
 
     def _nearest(self, numbers: range, parameter: str) -> Decimal | None:
@@ -123,9 +168,11 @@ class Hours:
     def due(self, span: range, months_ended: int) -> list[int]:
         """The hours that must have their data by now, and any later ones that have a record."""
         until = hours_of(self.year, range(1, months_ended + 1)).stop
-        return [
-            number
-            for quarter in sorted(self.hourly_quarters(span))
-            for number in hours_of(self.year, overlap(months_of_quarter(quarter), span))
-            if number < until or number in self.by_number
-        ]
+        due: list[int] = []
+        for quarter in sorted(self.hourly_quarters(span)):
+            numbers = hours_of(self.year, overlap(months_of_quarter(quarter), span))
+            due += range(numbers.start, min(numbers.stop, until))
+            due += (
+                n for n in range(max(numbers.start, until), numbers.stop) if n in self.by_number
+            )
+        return due

@@ -1,7 +1,7 @@
 """The hours of a year in local standard time: 8,760 or 8,784, none skipped and none repeated."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import date, timedelta
 from functools import cache
 
 from smeltledger.methods.periods import MONTHS, hours_in
@@ -12,9 +12,9 @@ _START = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d?\d):00(?::00)?", re.ASCII)
 @cache
 def starts(year: int) -> list[str]:
     """Each hour's start, as 2025-01-01T00:00."""
-    first = datetime(year, 1, 1)  # noqa: DTZ001  Standard time has no offset to get wrong.
-    hours = range(hours_in(year, MONTHS))
-    return [(first + timedelta(hours=hour)).isoformat(timespec="minutes") for hour in hours]
+    days = (date(year, 1, 1) + timedelta(days=day) for day in range(hours_in(year, MONTHS) // 24))
+    times = [f"T{hour:02}:00" for hour in range(24)]
+    return [day + time for day in map(date.isoformat, days) for time in times]
 
 
 @cache
@@ -35,6 +35,7 @@ def hour_number(year: int, start: str) -> int:
     return number
 
 
+@cache
 def hours_of(year: int, months: range) -> range:
     first = hours_in(year, range(1, months.start))
     return range(first, first + hours_in(year, months))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
+from math import lcm
 
 LIMIT = 10**15
 MAX_PLACES = 20
@@ -31,6 +32,9 @@ def parse_number(text: str, *, thousands: bool = False) -> Decimal:
 
 def number_problem(value: Decimal) -> str | None:
     """Why `value` cannot be an entry. No input under Part 98 is negative."""
+    # Most numbers are short and plain, and taking one apart costs ten times what this does.
+    if len(text := str(value)) <= 15 and text.replace(".", "").isdigit():
+        return None
     exponent = value.as_tuple().exponent
     if not isinstance(exponent, int):
         return "Enter a number, such as 1234.5."
@@ -44,13 +48,19 @@ def number_problem(value: Decimal) -> str | None:
 
 
 def total(values: Iterable[Fraction | Decimal | int]) -> Fraction:
-    return sum((Fraction(value) for value in values), Fraction(0))
+    top, bottom = 0, 1
+    for value in values:
+        numerator, denominator = value.as_integer_ratio()
+        common = lcm(bottom, denominator)
+        top, bottom = top * (common // bottom) + numerator * (common // denominator), common
+    return Fraction(top, bottom)
 
 
 def round_half_up(value: Fraction, places: int) -> Decimal:
     """Round a tie away from zero, as e-GGRT does, without a Decimal context's limited precision."""
-    digits = int(abs(value) * 10**places + Fraction(1, 2))
-    return Decimal(f"{'-' if value < 0 and digits else ''}{digits}E-{places}")
+    top, bottom = value.as_integer_ratio()
+    digits = (2 * abs(top) * 10**places + bottom) // (2 * bottom)
+    return Decimal(f"{'-' if top < 0 and digits else ''}{digits}E-{places}")
 
 
 def plain(value: Fraction | Decimal | int, places: int = WORKING_PLACES) -> str:
@@ -63,7 +73,7 @@ def plain(value: Fraction | Decimal | int, places: int = WORKING_PLACES) -> str:
 
 def is_shortened(value: Fraction | Decimal | int) -> bool:
     """Whether `plain` drops digits of `value`."""
-    return isinstance(value, Fraction) and (value * 10**WORKING_PLACES).denominator != 1
+    return isinstance(value, Fraction) and 10**WORKING_PLACES % value.denominator != 0
 
 
 def grouped(value: Fraction | Decimal | int | str) -> str:

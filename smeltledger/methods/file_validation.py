@@ -12,6 +12,7 @@ from smeltledger.methods.measures import HOURS
 from smeltledger.methods.periods import MONTHS, overlap
 from smeltledger.methods.process import process_of
 from smeltledger.methods.quality import validation as quality
+from smeltledger.methods.settled import memo_of
 from smeltledger.methods.toxics.validation import file_problems as toxics_problems
 from smeltledger.methods.validation import Problem, Problems
 
@@ -42,6 +43,12 @@ def _value_problems(value: object, path: str) -> Problems:
 
 def hours_problems(hours: Sequence[yf.CemsHour], year: int) -> Iterable[tuple[int, Problem]]:
     """Each problem with the position of its hour."""
+    if "found" not in (memo := memo_of(hours, "problems", year)):
+        memo["found"] = list(_hours_problems(hours, year))
+    return list(memo["found"])
+
+
+def _hours_problems(hours: Sequence[yf.CemsHour], year: int) -> Iterable[tuple[int, Problem]]:
     seen: set[int] = set()
     for index, hour in enumerate(hours):
         try:

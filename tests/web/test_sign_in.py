@@ -99,7 +99,9 @@ def test_the_address_that_resets_go_to_is_changed_only_with_the_password(user):
     assert User.objects.get(pk=user.pk).email == details["email"]
 
 
-def test_with_totp_a_password_is_not_enough_and_a_code_works_once(user, django_capture_on_commit_callbacks):
+def test_with_totp_a_password_is_not_enough_and_a_code_works_once(
+    user, django_capture_on_commit_callbacks
+):
     with django_capture_on_commit_callbacks(execute=True):
         earlier, key = signed_in(user), set_up_totp(signed_in(user))
     assert not is_in(earlier)

@@ -23,8 +23,13 @@ class Change(models.Model):
     """One row before and after one write. Only triggers add these, and nothing alters them."""
 
     at = models.DateTimeField(db_default=Now())
-    facility = models.ForeignKey(Facility, models.PROTECT, null=True, db_index=False)
-    year = models.ForeignKey(ReportingYear, models.PROTECT, null=True, db_index=False)
+    # Triggers copy these from rows that are never deleted, so a check of each would only cost time.
+    facility = models.ForeignKey(
+        Facility, models.PROTECT, null=True, db_index=False, db_constraint=False
+    )
+    year = models.ForeignKey(
+        ReportingYear, models.PROTECT, null=True, db_index=False, db_constraint=False
+    )
     record_table = models.CharField()
     record_id = models.BigIntegerField()
     action = models.CharField()

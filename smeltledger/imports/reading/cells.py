@@ -39,9 +39,9 @@ def exact(number: float) -> Decimal:
 
 
 def text_of(cell: Cell) -> str:
-    if isinstance(cell, Percent):
-        return f"{exact(cell.fraction * 100)}%"
-    return cell if isinstance(cell, str) else str(exact(cell))
+    if isinstance(cell, str):
+        return cell
+    return f"{exact(cell.fraction * 100)}%" if isinstance(cell, Percent) else str(exact(cell))
 
 
 def quoted(cell: Cell) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from smeltledger.imports.reading import dates, measures
@@ -50,6 +50,7 @@ def split_head(head: str) -> tuple[str, str]:
     return head, ""
 
 
+@lru_cache(maxsize=1024)
 def is_month(cell: Cell) -> bool:
     text = dates.Dates.split(split_head(text_of(cell))[0])[0]
     return bool(dates.month_reading(text) or dates.day_readings(text))
@@ -85,18 +86,22 @@ class Columns:
 
     def score(self, reading: Reading, row: Sequence[Cell]) -> int:
         """How much a row looks like the header."""
+        # A row of data may hold a month and a unit's name, but it holds numbers too.
+        if any(NUMBER.fullmatch(text_of(cell)) and not is_month(cell) for cell in row[:400]):
+            return 0
         heads = [cell.strip() for cell in row[:400] if isinstance(cell, str) and cell.strip()]
         fields = {found[0] for head in heads if (found := self.guess(head))}
         told = (reading.recall(f"column:{squeezed(head)}", "kind")[1] for head in heads)
         fields |= {field for field in told if field and field in self.fields}
         months = sum(is_month(head) and not head.isdigit() for head in heads) if self.across else 0
-        # A row of data may hold a month and a unit's name, but it holds numbers too.
-        numbers = any(re.fullmatch(NUMBER, text_of(c)) and not is_month(c) for c in row[:400])
-        return 0 if numbers else len(fields) + min(months, 2)
+        return len(fields) + min(months, 2)
 
     def is_header(self, row: Sequence[Cell]) -> bool:
         """Stricter than `score`, for a second table on a sheet."""
-        if any(not isinstance(c, str) or (NUMBER.fullmatch(c) and not is_month(c)) for c in row):
+        words = [cell for cell in row if isinstance(cell, str) and cell and not cell[0].isdigit()]
+        if len(words) < 2 or any(
+            not isinstance(c, str) or (NUMBER.fullmatch(c) and not is_month(c)) for c in row
+        ):
             return False
         heads = [text_of(cell) for cell in row if cell != ""]
         named = [

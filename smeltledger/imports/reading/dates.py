@@ -23,6 +23,7 @@ _TIME = re.compile(
     r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|[ecmp][sd]t|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
+_ISO_HOUR = re.compile(r"(\d{4}-\d\d-\d\d)[T ]([01]\d|2[0-3]):00(?::00)?", re.ASCII).fullmatch
 _SERIAL = re.compile(r"[3-7]\d{4}(\.\d+)?", re.ASCII)
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001  A spreadsheet's dates have no zone.
 
@@ -85,6 +86,7 @@ def day_readings(text: str) -> dict[str, date]:
     return found
 
 
+@lru_cache(maxsize=8192)
 def _shows_order(text: str) -> bool:
     """A date with a month's name, or with its year first in full, says nothing of the others."""
     return bool(re.fullmatch(r"\d\d?\D\d\d?\D\d+", text))
@@ -139,6 +141,8 @@ class Dates:
     @staticmethod
     def split(cell: Cell) -> tuple[str, Time | None]:
         """The date's text, and the time. EPA's exports put a bare hour after the date."""
+        if isinstance(cell, str) and (hourly := _ISO_HOUR(cell)):
+            return hourly[1], Time(int(hourly[2]))
         text, time = split_time(text_of(cell))
         rest, _, hour = text.replace("T", " ").rpartition(" ")
         if time is None and re.fullmatch(r"[01]?\d|2[0-4]", hour, re.ASCII) and day_readings(rest):

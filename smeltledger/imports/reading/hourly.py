@@ -196,6 +196,7 @@ def _hours(reading: Reading, table: Table, numbers: Numbers, dates: Dates) -> li
         readers[name] = Percents(numbers, name, table.head(name), table.cells(name))
     readers = {name: cache(reader) for name, reader in readers.items()}
     notes = ["status", "substituted", "substitute_method", *terms.CEMS_COLUMNS]
+    notes = [name for name in notes if name in table.columns]
     units, found = Names(reading, "unit_id"), []
     for row in table.rows:
         units.see(row)
@@ -205,7 +206,7 @@ def _hours(reading: Reading, table: Table, numbers: Numbers, dates: Dates) -> li
                 row.leave_out("with no readings")
                 continue
             row.refuse("operating_time", "The operating time is missing. It is 0 for an idle hour.")
-        if any(row.cell(name) != "" for name in notes):
+        if notes and any(row.cell(name) != "" for name in notes):
             values |= _estimates(row, values)
         unit_id = units.of(row)
         if (stamp := stamps.stamp_of(dates, row)) and unit_id:

@@ -136,6 +136,9 @@ class Names:
     def of(self, row: Row, text: str = "") -> str | None:
         """The row's own name, or `text`. None if there is none, and then the row has failed."""
 
+        if (matched := self._matched.get((text or row.text(self.field)).casefold(), SKIP)) != SKIP:
+            return matched
+
         def read(cell: Cell) -> str:
             if name := text or text_of(cell):
                 return self.match(name, row.text("description") if self.field != "unit_id" else "")

@@ -20,6 +20,8 @@ _UNSIGNED = {
 }
 _SIGNED = re.compile(r"[-−] ?(?P<a>.+)|(?P<b>.+?) ?[-−]|\((?P<c>.+)\)|\+?(?P<plus>.+)")
 _SUFFIXED = re.compile(r"(.*\d[-)]?) ?(%|[A-Za-z][A-Za-z ._]*)")
+_SIMPLE = re.compile(r"\d{1,14}(\.\d\d?|\.\d{4,20})?", re.ASCII).fullmatch
+"""Most numbers: digits, and decimals that could not be a group of thousands."""
 _NOTHING = {"n/a", "na", "n.a.", "null", "none", "nan", "#n/a"}
 _DASHES = {"-", "–", "—", "--"}
 
@@ -32,6 +34,9 @@ class Number(NamedTuple):
 
 def readings(text: str) -> dict[str, Number]:
     """What the text means with a decimal point, and with a decimal comma, where it means any."""
+    if simple := _SIMPLE(text):
+        number = Number(Decimal(text))
+        return {"point": number} if simple[1] else {"point": number, "comma": number}
     suffix = ""
     if suffixed := _SUFFIXED.fullmatch(text):
         text, suffix = suffixed.groups()

@@ -26,12 +26,13 @@ HEADER_WITHIN = 50
 _SUMMARY = r"((grand|sub|annual|year(ly)?) ?-?)?totals?|sum|ytd|average|avg|mean|m(in|ax)(imum)?"
 _IS_SUMMARY = re.compile(rf"({_SUMMARY}|\*+|result)( \d{{4}})?:?", re.IGNORECASE)
 _HAS_SUMMARY = re.compile(rf"^({_SUMMARY})\b|\b(sub)?total$", re.IGNORECASE)
+_IS_TIDY = re.compile(r"[\w.:/-]*", re.ASCII).fullmatch
 _TIDY = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys([0x200B, 0x200E, 0xAD])
 
 
 def tidy(cell: Cell) -> Cell:
     """Without stray spaces, or the marks with which a file keeps a spreadsheet's hands off it."""
-    if not isinstance(cell, str) or (cell.isalnum() and cell.isascii()):
+    if not isinstance(cell, str) or _IS_TIDY(cell):
         return cell
     text = " ".join((cell if cell.isascii() else normalize("NFC", cell.translate(_TIDY))).split())
     if text.startswith('="') and text.endswith('"'):
@@ -123,7 +124,7 @@ class Row:
     failed: bool = False
 
     def cell(self, column: str | int) -> Cell:
-        index = self.table.index(column)
+        index = self.table.columns.get(column) if isinstance(column, str) else column
         return "" if index is None else self.cells[index]
 
     def text(self, column: str | int) -> str:
@@ -190,11 +191,16 @@ def _is_shifted(table: Table, row: list[Cell], width: int) -> bool:
 
 
 def _is_total(table: Table, row: Row, keys: Iterable[str]) -> bool:
+    named = [row.cells[table.columns[key]] for key in keys if key in table.columns]
+    if all(named):
+        return (
+            any(map(is_summary, named))
+            if named
+            else is_summary(next(c for c in row.cells if c != ""))
+        )
     first = next(cell for cell in row.cells if cell != "")
-    named = [row.cell(key) for key in keys if key in table.columns]
-    if any(map(is_summary, named)) or (is_summary(first) and not all(named)):
-        return True
-    return not all(named) and any(isinstance(c, str) and _HAS_SUMMARY.search(c) for c in named)
+    says_total = any(isinstance(cell, str) and _HAS_SUMMARY.search(cell) for cell in named)
+    return says_total or any(map(is_summary, (first, *named)))
 
 
 def _is_remark(row: Sequence[Cell]) -> bool:
@@ -257,7 +263,7 @@ def _fill(table: Table, lines: list[list[Cell]], start: int, keys: Sequence[str]
             row.refuse("", "This row has fewer cells than the header. The file may be cut short.")
         else:
             table.rows.append(row)
-            if _is_remark(given):
+            if len(filled) == 1 and _is_remark(given):
                 table.remarks.append(text_of(filled[0]))
 
 

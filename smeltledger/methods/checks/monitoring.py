@@ -187,14 +187,15 @@ def check_gaps(sheet: Worksheet, unit: yf.Unit, hours: Hours, span: range) -> in
     """Returns how many hours are due and lack their data."""
     wanted = [quarter for quarter in QUARTERS if overlap(months_of_quarter(quarter), span)]
     _check_quarters(sheet, unit, wanted, hours.hourly_quarters(span))
-    if stray := [n for n in hours.by_number if n < hours_of(sheet.year, span).start]:
+    first = hours_of(sheet.year, span).start
+    if stray := [number for number in range(first) if number in hours.by_number]:
         message = (
             f"{unit.id} has {len(stray):,} hours from before its CEMS counts. They are left out."
         )
         place = Place(record="cems_hours", unit_id=unit.id)
         sheet.finding("notice", "records_unused", message, "98.33(a)(4)", place)
     begun = hours_of(sheet.year, range(1, min(12, sheet.months_begun) + 1)).stop
-    if early := hours.operating(number for number in sorted(hours.by_number) if number >= begun):
+    if early := hours.operating(range(begun, hours_of(sheet.year, range(1, 13)).stop)):
         message = f"{unit.id} has CEMS data from {early[0].start}, which lies in the future."
         place = Place(record="cems_hours", unit_id=unit.id)
         sheet.finding("warning", "future_entry", message, "98.33(a)(4)", place)

@@ -131,12 +131,9 @@ class Report(Job):
     def drifted(self) -> bool:
         """Outdated, or the same records now give another total, as after an upgrade."""
         stored = getattr(self.year, "stored_result", None)
-        now = ((stored and stored.data) or {}).get(self.programme)
+        now = ((stored and stored.summary) or {}).get("totals", {}).get(self.programme)
         other_total = (
-            now
-            and stored
-            and stored.revision == self.year.revision
-            and now["totals"]["co2e_t"] != self.co2e_t
+            now and stored and stored.revision == self.year.revision and now != self.co2e_t
         )
         return self.outdated or bool(other_total)
 
