@@ -1,6 +1,6 @@
 """Seeded clean plants, and the mistakes that are planted in them.
 
-`python -m tests.quality.plants 150` prints the rates in docs/checks.md.
+`python -m tests.quality.plants COUNT FIRST_SEED` prints the rates in docs/checks.md.
 """
 
 import calendar
@@ -216,6 +216,26 @@ def _all_year(record, factor):
     return plant
 
 
+def _from_month(month, factor):
+    """The first material, from then on. The warning may be at any month of the line."""
+
+    def plant(file):
+        line = file.units[0].charges[0]
+        _scale(line.months[month - 1 :], factor)
+        return UNIT, {"record": "charge", "unit_id": "F-1", "name": line.material}
+
+    return plant
+
+
+def in_other_ton(file, converted):
+    """May is stored in metric tons, in a line of short tons."""
+    line = file.units[0].charges[0]
+    _scale(line.months, 1 / PER_SHORT_TON[line.unit])
+    line.unit, line.months[4].unit = "short_ton", "metric_ton"
+    _scale(line.months[4:5], PER_SHORT_TON["metric_ton"] if converted else 1)
+    return UNIT, {"record": "charge", "unit_id": "F-1", "name": line.material, "month": 5}
+
+
 def _no_feed(file):
     for charge in file.units[0].charges:
         _scale(charge.months[4:5], 0)
@@ -246,6 +266,9 @@ MISTAKES = {
     "A month ÷ 2,000": _cell("charge", 3, "0.0005", UNIT),
     "A month × 1.102": _cell("charge", 5, "1.102", UNIT),
     "A month ÷ 1.102": _cell("product", 3, "0.9072", UNIT),
+    "A month stored in the other ton": lambda file: in_other_ton(file, converted=False),
+    "÷ 1.102 from July": _from_month(7, "0.9072"),
+    "× 1,000 from September": _from_month(9, 1000),
     "Production without feed": _no_feed,
     "Production without hours": _cell("hours", 5, 0, MISMATCH),
     "Feed and hours without production": _cell("product", 5, 0, MISMATCH),
@@ -258,7 +281,7 @@ MISTAKES = {
     "A tenth of the purchases lost": _lost_delivery,
     "An overdue calibration": _overdue,
 }
-ONLY_WHEN_STEADY = {"A month × 1.102", "A month ÷ 1.102"}
+ONLY_WHEN_STEADY = {name for name in MISTAKES if "1.102" in name or "other ton" in name}
 
 
 def is_caught(clean, mistake):
@@ -271,12 +294,15 @@ def is_caught(clean, mistake):
     )
 
 
-def main(count):
+def main(count, first):
     caught, alarms, plants = Counter(), Counter(), Counter()
-    for seed in range(3000, 3000 + count):
+    for seed in range(first, first + count):
         file, scatter = clean_plant(seed), SCATTERS[seed % 3]
         plants[scatter] += 1
+        mixed = copy.deepcopy(file)
+        in_other_ton(mixed, converted=True)
         for name, each in (
+            ("A month rightly in the other ton", mixed),
             ("Whole year", file),
             ("Part of the year", part_way(file, 3 + seed % 10)),
         ):
@@ -291,4 +317,4 @@ def main(count):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), int(sys.argv[2]))

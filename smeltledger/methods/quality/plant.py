@@ -1,7 +1,7 @@
 """A calculated year as the checks see it: its monthly lines, and its sources of process CO2."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -10,7 +10,7 @@ from smeltledger.methods.carbon import CarbonContent
 from smeltledger.methods.combustion import Combustion
 from smeltledger.methods.exact import grouped, total
 from smeltledger.methods.mass_balance import Feed
-from smeltledger.methods.measures import HOURS, MEASURES
+from smeltledger.methods.measures import HOURS, MEASURES, convert
 from smeltledger.methods.monthly import Annual
 from smeltledger.methods.periods import month_name, overlap
 from smeltledger.methods.quality.pieces import Piece, added, cited, given, whole
@@ -22,11 +22,16 @@ from smeltledger.methods.worksheet import Term, Worksheet, ref
 
 EARLIER_YEARS = 3
 """How many years back a comparison reaches."""
+FUEL_EXCEEDS_CEMS = "the fuels alone give more CO₂ than the CEMS measured"
 
 
 def substance_of(material: yf.Material) -> str | None:
-    name = f"{material.id} {material.description}"
-    return material.substance or substance_named(name, material.category)
+    """A description may name another material, so it counts only where the ID says nothing."""
+    return (
+        material.substance
+        or substance_named(material.id, material.category)
+        or substance_named(material.description, material.category)
+    )
 
 
 def earlier_years(file: yf.YearFile) -> list[YearSummary]:
@@ -45,9 +50,9 @@ def counted_feeds(unit: UnitYear) -> list[Feed]:
 
 @dataclass(frozen=True)
 class Line:
-    """A row of the monthly grid that is counted."""
+    """A row of the monthly grid."""
 
-    record: Literal["charge", "fuel", "product", "hours"]
+    record: Literal["charge", "fuel", "product", "hours", "sorbent"]
     name: str
     subject: str
     measure: str
@@ -57,6 +62,7 @@ class Line:
     entries: Sequence[yf.Month]
     entered_in: str
     is_whole: bool = True
+    excluded: bool = False
 
     def measure_of(self, month: int) -> str:
         return next(e.unit for e in self.entries if e.month == month) or self.entered_in
@@ -102,6 +108,42 @@ def _lines(year: UnitYear) -> list[Line]:
             Line("hours", "", f"operation of {unit.id}", HOURS, hours, place, entries, HOURS)
         )
     return lines
+
+
+def _recorded(year: UnitYear, counted: list[Line], covered: range) -> list[Line]:
+    """With the sorbents, the excluded charges, and the masses that are kept beside a CEMS."""
+    unit, charges = year.unit, {x.name: x for x in counted if x.record == "charge"}
+    for charge in unit.charges:
+        name, excluded = charge.material, bool(charge.excluded_reason)
+        line = charges.get(name)
+        more = [
+            e
+            for e in charge.months
+            if e.month in covered and not (line and e.month in line.by_month)
+        ]
+        if not any(entry.quantity for entry in more):
+            continue
+        tons = {e.month: convert(e.quantity, e.unit or charge.unit, "short_ton") for e in more}
+        place = Place(record="charge", unit_id=unit.id, name=name)
+        subject = f"{name} charged to {unit.id}"
+        line = line or Line(
+            "charge", name, subject, "short_ton", {}, place, charge.months, charge.unit
+        )
+        charges[name] = replace(line, by_month={**line.by_month, **tons}, excluded=excluded)
+    sorbents = [
+        Line(
+            "sorbent",
+            given.sorbent,
+            f"{given.sorbent} used in {unit.id}",
+            "short_ton",
+            use.mass.by_month,
+            use.mass.place,
+            given.months,
+            given.unit,
+        )
+        for given, use in zip(unit.sorbents, year.sorbents, strict=False)
+    ]
+    return [*charges.values(), *(x for x in counted if x.record != "charge"), *sorbents]
 
 
 def production_by_month(furnaces: Sequence[UnitYear]) -> dict[int, Fraction]:
@@ -170,6 +212,8 @@ def _cems_less_fuel(
         # A whole month's fuel cannot be taken from part of a month's readings.
         pieces = [whole(given(month_name(m), co2, "t")) for m, co2 in sorted(by_month.items())]
         note = "Only the months for which the CEMS and all of its fuels are complete."
+    if total(piece.value for piece in pieces) < 0:
+        note, by_month = f"It cannot be right: {FUEL_EXCEEDS_CEMS}.", {}
     term = added(
         sheet,
         ref("check", "unit", owner.unit.id, "cems_less_fuel_t"),
@@ -220,6 +264,10 @@ class Plant:
         self.sheet, self.file, self.contents = sheet.aside(), sheet.file, contents
         self.units = [each for each in units if not each.unit.exemption]
         self.lines = {each.unit.id: _lines(each) for each in self.units}
+        self.recorded = {
+            each.unit.id: _recorded(each, self.lines[each.unit.id], sheet.covered)
+            for each in self.units
+        }
         self.earlier = earlier_years(self.file)
         self.production = production_by_month([u for u in self.units if u.unit.is_furnace])
         self.sources: list[Source] = []

@@ -36,7 +36,9 @@ def _lines(plant: Plant, unit: UnitYear) -> Iterator[LineSummary]:
     carbon = {feed.charge.material: feed.content.percent for feed in counted_feeds(unit)}
     co2 = {f.firing.use.key: f.gases.get("co2_t") for f in unit.fuels if f.firing.tier == 3}
     for line in plant.lines[unit.unit.id]:
-        if line.record != "hours" and (kept := _kept(plant.whole_year(line.by_month))) is not None:
+        if line.record in ("hours", "sorbent"):
+            continue
+        if (kept := _kept(plant.whole_year(line.by_month))) is not None:
             percent = carbon.get(line.name) if line.record == "charge" else None
             yield LineSummary(
                 record=line.record,

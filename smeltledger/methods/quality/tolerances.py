@@ -37,7 +37,7 @@ TOLERANCES = {
     "steady_percent": Tolerance(
         "Short against metric tons, percent",
         Decimal(3),
-        "A month is off by 1.102 in a line that is otherwise steady within {}%.",
+        "A month, or a run of them, is off by 1.102 in a line that is otherwise steady within {}%.",
         highest=Decimal(5),
     ),
     "idle_percent": Tolerance(

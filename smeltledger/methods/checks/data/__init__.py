@@ -6,6 +6,7 @@ from smeltledger.methods.checks.data import (
     activity,
     burner,
     carbon_default,
+    cems,
     intensity,
     months,
     stock,
@@ -57,10 +58,10 @@ def check_data(sheet: Worksheet, plant: Plant, stocks: Sequence[StockBalance]) -
         ),
         ran(
             "An unusual month, or a wrong unit",
-            months.check(sheet, plant),
-            [months.OUTLIER, months.WRONG_UNIT],
+            months.check(sheet, plant) + cems.check(sheet, plant),
+            [months.OUTLIER, months.WRONG_UNIT, cems.BELOW_FUEL],
             ["outlier_factor", "steady_percent"],
-            "three months of a line, or the year before",
+            "five months of a line, or fewer beside the unit's other lines",
         ),
         ran(
             "Fuel against the burner's rating",

@@ -51,7 +51,7 @@ def _check_month(sheet: Worksheet, code: str, groups: dict[str, list[Line]], mon
 def check(sheet: Worksheet, plant: Plant) -> int:
     examined = 0
     for unit in (each.unit for each in plant.units if each.unit.is_furnace):
-        lines = plant.lines[unit.id]
+        lines = plant.recorded[unit.id]
         groups = {name: [x for x in lines if x.record == name] for name in (*_NOUNS, "fuel")}
         examined += sum(_check_month(sheet, unit.id, groups, month) for month in sheet.covered)
     return examined

@@ -5,7 +5,7 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from smeltledger.methods import yearfile as yf
-from smeltledger.methods.checks.data.warning import limit, warn
+from smeltledger.methods.checks.data.warning import band, limit, warn
 from smeltledger.methods.exact import brief, grouped, round_half_up, total
 from smeltledger.methods.periods import hours_in, join_words, month_name, name_months
 from smeltledger.methods.quality.plant import Line, Plant
@@ -32,6 +32,16 @@ def _rating_mmbtu_hr(unit: yf.Unit) -> Fraction | None:
     return most
 
 
+def _heat_values(year: UnitYear, months: list[int]) -> str:
+    values = [
+        grouped(sample.hhv)
+        for fuel in year.fuels
+        for sample in fuel.firing.use.samples
+        if sample.hhv and any(sample.first_month <= m <= sample.last_month for m in months)
+    ]
+    return f", at an HHV of {join_words(values)}" if values else ""
+
+
 def _check_unit(sheet: Worksheet, year: UnitYear, lines: list[Line], rating: Fraction) -> int:
     heats: dict[int, list[tuple[Fraction, Line]]] = {}
     for fuel, line in zip(year.fuels, lines, strict=True):
@@ -51,11 +61,13 @@ def _check_unit(sheet: Worksheet, year: UnitYear, lines: list[Line], rating: Fra
         line = max(heats[months[0]], key=lambda pair: pair[0])[1]
         burned = join_words([each.as_entered(m) for m in months for _, each in heats[m]])
         when = name_months(months) if throughout else month_name(months[0])
+        highest = max(rates[month] for month in months)
         message = (
             f"{year.unit.id} burned more fuel in {when} than {brief(rating)} mmBtu/hr can take "
-            f"({burned}). Check the fuel's unit, and the rating."
+            f"({burned}{_heat_values(year, months)}), by {band(100 * highest / rating - 100)}%. "
+            "Check the fuel's unit, and the rating."
         )
-        rate = grouped(round_half_up(max(rates[month] for month in months), 1))
+        rate = grouped(round_half_up(highest, 1))
         place = replace(line.place, **{"field": "measure"} if throughout else {"month": months[0]})
         warn(sheet, CODE, message, place, f"That is up to {rate} mmBtu/hr, day and night.")
     return len(rates)

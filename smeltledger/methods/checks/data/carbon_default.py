@@ -5,7 +5,7 @@ from statistics import median_high
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.carbon import as_weighed_percent
-from smeltledger.methods.checks.data.warning import limit, warn
+from smeltledger.methods.checks.data.warning import band, limit, warn
 from smeltledger.methods.exact import brief, plain
 from smeltledger.methods.quality.plant import Plant, substance_of
 from smeltledger.methods.quality.references import SUBSTANCES, TABLE_2
@@ -58,7 +58,8 @@ def _from_its_own(plant: Plant, material: yf.Material) -> Usual | None:
 def check(sheet: Worksheet, plant: Plant) -> int:
     examined = 0
     for material in (each for each in sheet.file.materials if each.carbon_results):
-        usual = _default(sheet, material) or _from_its_own(plant, material)
+        default = _default(sheet, material)
+        usual = default or _from_its_own(plant, material)
         if usual is None:
             continue
         lowest, highest, origin = usual
@@ -77,6 +78,9 @@ def check(sheet: Worksheet, plant: Plant) -> int:
             message += f", which is unusually {'low' if percent < lowest else 'high'}."
             if result.carbon_percent <= 1 and lowest <= 100 * percent <= highest:
                 message += f" Was {plain(100 * Fraction(result.carbon_percent))}% meant?"
+            if percent and not default:
+                times = _TIMES * max(lowest / percent, percent / highest)
+                message += f" It is {band(times)} times from what is usual."
             place = Place(record="carbon_result", name=material.id, number=number, field=field)
             warn(sheet, CODE, message, place, origin)
     return examined

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from smeltledger.methods.checks.data.warning import limit, warn
+from smeltledger.methods.checks.data.months import OUTLIER, WRONG_UNIT
+from smeltledger.methods.checks.data.warning import band, limit, warn
 from smeltledger.methods.exact import grouped, round_half_up, total
+from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.periods import join_words
-from smeltledger.methods.quality.pieces import apart
+from smeltledger.methods.quality.opinions.tier1 import route_of
+from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, apart
 from smeltledger.methods.quality.plant import Line, Plant, Source, counted_feeds
 from smeltledger.methods.quality.summary import fuel_co2e_by_month
 from smeltledger.methods.quality.yearfile import UnitSummary
@@ -19,10 +22,15 @@ from smeltledger.methods.units import UnitYear
 from smeltledger.methods.worksheet import Worksheet
 
 CODE = "intensity_changed"
+_MONTH_CODES = (OUTLIER, WRONG_UNIT)
 _FEWEST_PROCESS, _FEWEST_FUEL = 3, 9
 """Months. Fuel follows the seasons, so it needs most of a year."""
 _MINOR = Fraction(1, 50)
 """Of the facility's total. Standby units and space heaters do not follow production."""
+_FROM_DEFAULT = 100
+"""Times. No plant is so far from IPCC's factor for its route."""
+_LINE, _ANY_LINE = 6, 300
+"""Times from last year: for a regular line with no CO2 per ton to go by, and for any line."""
 
 
 class _Rate(NamedTuple):
@@ -106,6 +114,59 @@ def _likely_cause(
     return Place(record="cems_setup", unit_id=source.id, field="co2_basis")
 
 
+def _against_default(sheet: Worksheet, plant: Plant, source: Source) -> None:
+    """With no earlier year, only a slip such as pounds for tons shows."""
+    route = route_of(plant.file, source.furnaces[0].unit)
+    now = _rate(source.by_month, source.production, _FEWEST_PROCESS)
+    if not (route and route.factor.value and now and now.co2_t > 0):
+        return
+    ratio = now.value / (Fraction(route.factor.value) * T_PER_SHORT_TON)
+    if (times := max(ratio, 1 / ratio)) < _FROM_DEFAULT:
+        return
+    lines = plant.lines[source.furnaces[0].unit.id]
+    if any(
+        f.code in _MONTH_CODES and f.place and f.place.unit_id == source.id for f in sheet.findings
+    ):
+        return
+    message = (
+        f"The process CO₂ of {source.id} per ton of product is {band(times)} times "
+        f"{'above' if ratio > 1 else 'below'} IPCC's default. Check the units of its masses and "
+        "its output."
+    )
+    warn(sheet, CODE, message, replace(lines[0].place, field="measure"))
+
+
+def _whole_lines(sheet: Worksheet, plant: Plant, code: str, tested: bool) -> int:
+    """Each line's mean month against last year's, and against how the unit's others have moved."""
+    year = plant.earlier[0]
+    old, growths = year.unit(code), []
+    for line in plant.lines[code] if old else []:
+        last = old and old.line(line.record, line.name)
+        values = [float(v) for m, v in line.by_month.items() if m <= sheet.months_ended]
+        if last and last.quantity and last.unit == line.measure and any(values):
+            then = Fraction(last.quantity) / (13 - year.first_month)
+            growths.append((line, sum(values) / len(values) / float(then), values, then))
+    examined = 0
+    for line, growth, values, then in growths:
+        if len(values) - (idle := values.count(0)) < _FEWEST_PROCESS:
+            continue
+        examined += 1
+        ratios = [growth, *(growth / other for x, other, *_ in growths if x is not line)]
+        times = min(max(ratio, 1 / ratio) for ratio in ratios)
+        if times < (_ANY_LINE if tested or idle > 2 else _LINE):
+            continue
+        places = (f.place for f in sheet.findings if f.code in (CODE, *_MONTH_CODES) and f.place)
+        if any((place.unit_id, place.name) == (code, line.name) for place in places):
+            continue
+        message = (
+            f"The mean month of {line.subject} is {band(Fraction(max(growth, 1 / growth)))} times "
+            f"{'above' if growth > 1 else 'below'} the {grouped(round_half_up(then, 1))} "
+            f"{MEASURES[line.measure].label} of {year.year}. Check the line's unit."
+        )
+        warn(sheet, CODE, message, replace(line.place, field="measure"))
+    return examined
+
+
 def _process(sheet: Worksheet, plant: Plant, source: Source) -> bool:
     olds = {year.year: old for year in plant.earlier if (old := year.unit(source.id))}
     earlier = {
@@ -114,6 +175,7 @@ def _process(sheet: Worksheet, plant: Plant, source: Source) -> bool:
         if old.process_co2_t and old.production_short_tons
     }
     if not (earlier and (now := _rate(source.by_month, source.production, _FEWEST_PROCESS))):
+        _against_default(sheet, plant, source)
         return False
     if _differs(now, earlier, percent := limit(sheet, "intensity_percent")):
         last = max(earlier)
@@ -158,5 +220,10 @@ def _fuel(sheet: Worksheet, plant: Plant, year: UnitYear) -> bool:
 
 
 def check(sheet: Worksheet, plant: Plant) -> int:
-    processes = sum(_process(sheet, plant, source) for source in plant.sources)
-    return processes + sum(_fuel(sheet, plant, year) for year in plant.units)
+    processes = {source.id: _process(sheet, plant, source) for source in plant.sources}
+    fuels = {year.unit.id: _fuel(sheet, plant, year) for year in plant.units}
+    examined = sum(processes.values()) + sum(fuels.values())
+    for code in fuels if plant.earlier else []:
+        tested = processes.get(code, fuels[code])
+        examined += bool(_whole_lines(sheet, plant, code, tested)) and not tested
+    return examined

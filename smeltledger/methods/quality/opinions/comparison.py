@@ -8,6 +8,7 @@ from typing import NamedTuple
 from smeltledger.methods.exact import total
 from smeltledger.methods.periods import name_months
 from smeltledger.methods.quality.pieces import Piece, added, given, whole
+from smeltledger.methods.quality.plant import FUEL_EXCEEDS_CEMS
 from smeltledger.methods.quality.result import Opinion, Unavailable, Verdict
 from smeltledger.methods.worksheet import Term, Worksheet, ref, text_of
 
@@ -125,8 +126,11 @@ def opinion(sheet: Worksheet, method: Method, case: Case) -> Held:
             ("filed_t", "Filed process CO₂", ours, sheet.clauses["method"]),
         )
     )
-    gap = _gap(sheet, method, other, filed) if other.value and (complete or case.shared) else None
+    comparable = other.value and filed.value >= 0 and (complete or case.shared)
+    gap = _gap(sheet, method, other, filed) if comparable else None
     cause = "it gives no CO₂" if complete or case.shared else "nothing is whole on both sides yet"
+    if filed.value < 0:
+        cause = FUEL_EXCEEDS_CEMS
     judged = _judged(gap, case.uncertainty_percent) if gap else None
     borrowed = bool(case.uncertainty_percent) and sheet.process.metal == "zinc"
     compared = Opinion(
