@@ -27,7 +27,7 @@ _PARTS = {
     "other": (
         "Other process CO₂",
         "What cannot be split: CO₂ per ton under a CEMS, a furnace that is in only one of the "
-        "two years, or one whose production is incomplete.",
+        "two years or whose production is incomplete, or a material that took another's place.",
     ),
     "rounding": ("Rounding", "The filed figures, and these parts, are rounded to 0.1 t."),
 }
@@ -70,6 +70,8 @@ class _Split:
     def _materials(self, source: Source, old: UnitSummary, growth: Fraction) -> None:
         was = {x.name.lower(): x for x in old.lines if x.record == "charge"}
         now = {feed.charge.material.lower(): feed for feed in counted_feeds(source.owner)}
+        # One name gone and another new may be one material, whose mass and carbon both moved.
+        renamed = was.keys() ^ now.keys() if was.keys() - now and now.keys() - was else set()
         for key in sorted(was | now):
             line, feed = was.get(key), now.get(key)
             name = f"{feed.charge.material if feed else was[key].name} in {source.id}"
@@ -78,7 +80,12 @@ class _Split:
             c1 = feed.content.percent.value if feed and feed.content.percent else Fraction(0)
             c0 = Fraction(line.carbon_percent) if line and line.carbon_percent is not None else c1
             text = f"{_K} × ({_n(m1)} − {_n(m0)} × {_n(growth)}) short tons × {_n(c0)}/100"
-            self._add("use", name, process_co2_t((m1 - m0 * growth) * c0 / 100), text)
+            self._add(
+                "other" if key in renamed else "use",
+                name,
+                process_co2_t((m1 - m0 * growth) * c0 / 100),
+                text,
+            )
             text = f"{_K} × {_n(m1)} short tons × ({_n(c1)} − {_n(c0)})/100"
             self._add("carbon", name, process_co2_t(m1 * (c1 - c0) / 100), text)
 
@@ -93,16 +100,15 @@ class _Split:
             self._add("other", source.id, e1 - e0, f"{_n(e1)} − {_n(e0)}")
         else:
             growth = p1 / Fraction(p0)
-            by_cems = bool(source.measured) or old.by_cems
-            if not by_cems:  # Unrounded, or a large growth would multiply the rounding.
-                charges = (x for x in old.lines if x.record == "charge")
-                carbon = total(
-                    Fraction(x.quantity) * Fraction(x.carbon_percent or 0) for x in charges
-                )
-                e0 = process_co2_t(carbon / 100)
+            charges = (x for x in old.lines if x.record == "charge")
+            carbon = total(Fraction(x.quantity) * Fraction(x.carbon_percent or 0) for x in charges)
+            by_lines = process_co2_t(carbon / 100)
+            by_material = not (source.measured or old.by_cems) and abs(by_lines - e0) < 1
+            if by_material:  # Unrounded, or a large growth would multiply the rounding.
+                e0 = by_lines
             text = f"{_n(e0)} t × ({_n(p1)} ÷ {_n(Fraction(p0))} short tons − 1)"
             self._add("production", source.id, e0 * (growth - 1), text)
-            if by_cems:
+            if not by_material:
                 text = f"{_n(e1)} − {_n(e0)} × {_n(growth)}"
                 self._add("other", source.id, e1 - e0 * growth, text)
             else:
@@ -139,10 +145,26 @@ class _Split:
         return self.pieces
 
 
+def _is_process_known(plant: Plant, last: YearSummary) -> bool:
+    """In both years. Fuel is what is left of the total, so it would take up what is not."""
+    sources = {source.id.lower() for source in plant.sources}
+    return (
+        bool(last.units)
+        and all(source.co2.complete for source in plant.sources)
+        and not any(
+            unit.by_cems or unit.id.lower() in sources or any(x.carbon_percent for x in unit.lines)
+            for unit in last.units
+            if unit.process_co2_t is None
+        )
+    )
+
+
 def year_change(plant: Plant, co2e: Term, programme: str) -> YearChange | None:
     """Only of two complete years, as part of a year would pass for a fall in everything."""
     sheet, last = plant.sheet, other_year(plant.file, plant.file.year - 1)
     if programme != FEDERAL or not co2e.complete or last is None or last.co2e_t is None:
+        return None
+    if not _is_process_known(plant, last):
         return None
     filed = round_half_up(Fraction(last.co2e_t), 1)
     before = given(f"CO₂e of the facility in {last.year}", filed, "t CO₂e")
