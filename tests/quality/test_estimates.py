@@ -54,6 +54,30 @@ def test_none_is_offered_that_the_records_do_not_bear():
     assert "F-2" in stock and "two other months" in ratio and "earlier year" in earlier
 
 
+def test_an_idle_year_is_no_ground_for_a_month_of_work():
+    idle = {"id": "F-1", "production_short_tons": "0", "lines": [LINE | {"quantity": "0"}]}
+    years = [{"year": 2024, "units": [idle]}]
+    assert "earlier year" in offered(smelter(100, None, 200, other_years=years))[2]
+    years.append(EARLIER | {"year": 2023})
+    assert offered(smelter(100, None, 200, other_years=years))[2] == "225.0"
+
+
+@pytest.mark.parametrize(("hours", "expected"), [(0, "no operating"), (50, "little"), (590, "100")])
+def test_a_mean_month_is_held_against_the_hours(hours, expected):
+    document = smelter(100, None, 200, made=[None] * 12, other_years=[EARLIER])
+    document["units"][0]["operating_hours"] = months(600, hours, 600)
+    assert expected in offered(document)[2]
+
+
+def test_no_estimate_rests_on_a_month_under_an_open_warning():
+    stocks = [STOCK | {"purchases": "2000000"}]
+    stock, ratio, _ = offered(smelter(10**6, None, *[500] * 10, made=[8000] * 12, stocks=stocks))
+    assert (stock, ratio) == ("The mass of January is under an open warning.", "500.0")
+    made = [8000, 8000000, *[8000] * 10]
+    assert "open warning" in offered(smelter(500, None, *[500] * 10, made=made))[1]
+    assert "too far apart" in offered(smelter(100, None, 200000))[1]
+
+
 @pytest.fixture
 def gap(actor, owner):
     year = loading.load_facility(actor, year_file(smelter(100, None, 200, stocks=[STOCK])))
