@@ -43,7 +43,7 @@ def _occasions(owed: ToDo, today: date) -> Iterator[str]:
         stage = next((days for days in DAYS_AHEAD if (task.due - today).days <= days), None)
         if stage is not None:
             # A calibration that turns from a task into a finding is the same occasion.
-            subject = task.place.name if task.place else task.citation
+            subject = (task.place.name or task.place.unit_id) if task.place else task.citation
             yield f"{task.code.removesuffix('_due')} {subject} by {task.due}, {stage} days ahead"
 
 

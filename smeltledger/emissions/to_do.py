@@ -26,6 +26,12 @@ def _filed(year: ReportingYear) -> set[str]:
     return filed | ({FEDERAL} if typed.exists() else set())
 
 
+def _is_latest(year: ReportingYear) -> bool:
+    """Until the next year is started, only this one knows when a calibration is due."""
+    years = ReportingYear.objects.filter(facility_id=year.facility_id, archived=False)
+    return not years.filter(year__gt=year.year).exists()
+
+
 def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     """A year that is signed or filed owes nothing more of its records."""
     filed, result = _filed(year), latest.result
@@ -33,6 +39,8 @@ def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     if result and result.units and not (year.locked or FEDERAL in filed):
         findings = [f for f in result.findings if f.severity == "error" or f.is_open_warning]
         tasks = agenda.coming_up(result, today)
+    if result and today.year > year.year and _is_latest(year):
+        tasks += agenda.calibrations(result, today)
     for key, each in latest.by_programme().items():
         tasks += [] if key in filed else agenda.report_due(each, today)
     return ToDo(findings, toxics.open_findings(year), sorted(tasks, key=lambda task: task.due))

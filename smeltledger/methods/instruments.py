@@ -62,6 +62,8 @@ def instrument_status(sheet: Worksheet, instrument: yf.Instrument) -> Instrument
     last = max(filter(None, [*passes, instrument.previous_calibration]), default=None)
     months = instrument.interval_months
     due = add_months(last, months) if last and months else None
-    if instrument.kind != "billing_meter":  # An unrelated supplier's meter is exempt (98.3(i)).
+    if instrument.kind == "billing_meter":  # An unrelated supplier's meter is exempt (98.3(i)).
+        due = None
+    else:
         _check(sheet, instrument, last, due)
     return InstrumentResult(id=instrument.id, last_calibration=last, next_due=due)

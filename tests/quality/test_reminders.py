@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from smeltledger.emissions import loading, reminders, results, tasks
-from smeltledger.facilities.models import Facility, User
+from smeltledger.facilities.models import Facility, Instrument, User
 from smeltledger.methods.result import Finding
 from tests.support import Api, charge, furnace, material, member, plant, year_file
 
@@ -68,6 +68,22 @@ def test_the_report_is_reminded_of_until_it_is_filed_or_long_past(day):
     assert "2025 is due by March 10," in day(2027, 3, 5)[0].body
     day.api.ok("POST", "particulars/", {"submitted_on": "2026-03-20"})
     assert day(2027, 3, 11) == []
+
+
+def test_a_sample_that_is_late_is_mailed_at_once(day):
+    day(2025, 12, 31)
+    (mail,) = day(2026, 1, 1)
+    assert "2 of the 3 lab samples" in mail.body and "(1 day late)" in mail.body
+
+
+def test_a_calibration_is_followed_into_a_year_that_is_not_started(day):
+    for code, kind in (("S", "scale"), ("M", "billing_meter")):
+        last = {"interval_months": 12, "previous_calibration": date(2025, 1, 20)}
+        Instrument.objects.create(year=day.year, code=code, kind=kind, **last)
+    day(2026, 1, 10)
+    week, late = day(2026, 1, 13)[0].body, day(2026, 1, 21)[0].body
+    assert "S is due for calibration by January 20. (In 7 days)" in week and "M is" not in week
+    assert "S was due for calibration by January 20. (1 day late)" in late
 
 
 def test_a_member_can_opt_out_or_give_another_address(day, client):

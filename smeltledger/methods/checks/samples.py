@@ -55,14 +55,14 @@ def _count(sheet: Worksheet, content: CarbonContent) -> None:
         f"{content.subject} has {minimum.value - short} of the {minimum.value} lab samples needed "
         f"in {sheet.year}."
     )
+    citation, due = sheet.clauses["lab"], date(sheet.year, 12, 31)
     if sheet.months_ended < 12:
         count, noun = _COUNTS.get(short, short), "sample is" if short == 1 else "samples are"
         message = f"{count} more {content.subject} {noun} needed by December 31."
-        citation, due = sheet.clauses["lab"], date(sheet.year, 12, 31)
         sheet.finding("warning", "samples_due", message, citation, place, detail=has, due=due)
     else:
         message = f"{has} Add the missing results, or declare supplier information as its method."
-        sheet.finding("error", "too_few_samples", message, sheet.clauses["lab"], place)
+        sheet.finding("error", "too_few_samples", message, citation, place, due=due)
 
 
 def _dates(sheet: Worksheet, content: CarbonContent) -> None:

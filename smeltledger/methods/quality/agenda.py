@@ -45,12 +45,10 @@ def report_due(result: Result, today: date) -> list[Task]:
     return [Task("report_due", duty.due_date, message, duty.due_citation)]
 
 
-def coming_up(result: Result, today: date) -> list[Task]:
-    """What is no finding yet, in a year that is under way."""
-    if today.year != result.year or not result.units:
-        return []
+def calibrations(result: Result, today: date) -> list[Task]:
+    """Those that are near or past, and are no finding."""
     told = {f.place.name for f in result.findings if f.code == "calibration_due" and f.place}
-    tasks = [
+    return [
         Task(
             "calibration",
             due,
@@ -62,6 +60,13 @@ def coming_up(result: Result, today: date) -> list[Task]:
         for each in result.instruments
         if (due := each.next_due) and due <= today + HORIZON and each.id not in told
     ]
+
+
+def coming_up(result: Result, today: date) -> list[Task]:
+    """What is no finding yet, in a year that is under way."""
+    if today.year != result.year or not result.units:
+        return []
+    tasks = calibrations(result, today)
     if result.months[today.month - 1].state != "complete":
         due = add_months(today.replace(day=1), 1)
         message = f"{month_name(today.month)}'s entries fall due on {day_in_words(due, today)}."
