@@ -63,10 +63,9 @@ def test_with_fuel_unknown_no_plant_is_called_under_a_threshold(api):
     burner = {"burners": [{"mmbtu_hr": "10", "units": 2}], "hours": 4000, "load_percent": 50}
     estimate = api.ok("POST", "/screening/", plant | burner)
     assert estimate["combustion_co2e_t"] == "2124.5"  # 40,000 mmBtu × 0.0531115
-    assert (estimate["thresholds"][2]["status"], estimate["thresholds"][2]["near"]) == (
-        "under",
-        False,
-    )
+    # 18,726 t, give or take 51% of 16,601.5 and a quarter of 2,124.5, which is 8,998 t
+    levels = [(each["status"], each["near"]) for each in estimate["thresholds"][2:]]
+    assert levels == [("under", True), ("under", False)]
     for change, field in [
         ({"production": None}, "production"),
         ({"capacity": "10"}, "production"),
@@ -76,6 +75,13 @@ def test_with_fuel_unknown_no_plant_is_called_under_a_threshold(api):
         ({"burners": [{"mmbtu_hr": "-1"}]}, "mmbtu_hr"),
     ]:
         assert [name for _, name in api.refused("POST", "/screening/", plant | change)] == [field]
+
+
+def test_hours_and_load_scale_the_fuel_that_comes_from_capacity():
+    given = {"capacity": Decimal(50000), "hours": Decimal(2000), "load_percent": Decimal(50)}
+    # 82.62 mmBtu/hr × 50,000/75,000 × 2,000 h × 50% × 0.0531115
+    assert screen(Screened("secondary_lead", **given)).combustion_co2e_t == "2925.4"
+    assert "are not used" in " ".join(screen(Screened("waelz_kiln", **given)).notes)
 
 
 def test_the_page_estimates_keeps_what_was_typed_and_puts_errors_at_their_fields(browser_client):

@@ -33,7 +33,7 @@ _PROCESS_PER_CAPACITY = Fraction(232_000, 1_181_000)
 _FUEL_PER_CAPACITY = Fraction("82.62") * 7884 * GAS_T_PER_MMBTU / 75_000
 """Table 4's burners, 82.62 mmBtu/hr in all, over that plant's capacity."""
 _NEAR = Fraction(1, 4)
-"""Within this share of a threshold, so rough an estimate cannot tell the side. Our own choice."""
+"""Within this share of a threshold, or of the fuel, so rough an estimate cannot tell the side."""
 
 
 class Burner(NamedTuple):
@@ -64,7 +64,7 @@ class ScreeningLevel(Part, kw_only=True):
     name: str
     status: Literal["over", "under", "unknown"]
     near: bool
-    """Whether the estimate is within a quarter of it."""
+    """Whether the estimate is within a quarter of it, or within its own uncertainty."""
 
 
 class Screening(Part, kw_only=True):
@@ -133,6 +133,8 @@ class _Estimate:
         plant = self.plant
         if not (plant.burners or self.secondary):
             self.notes.append("No burners are listed, so fuel is left out and the total is low.")
+            if plant.hours or plant.load_percent:
+                self.notes.append("The hours and the load apply only to burners, and are not used.")
             return None
         self.notes.append(
             "Fuel is taken as natural gas. The CH₄ and N₂O in its factor, 0.1% of it, are "
@@ -145,7 +147,16 @@ class _Estimate:
         if tons is None:
             tons = plant.production
             self.notes.append("Production stands in for capacity there, which makes fuel low.")
-        return self._per_ton("Fuel, from capacity", tons, _FUEL_PER_CAPACITY, f"{TSD}, Table 4")
+        hours, load = plant.hours or HOURS, plant.load_percent or LOAD_PERCENT
+        share = Fraction(hours) * Fraction(load) / Fraction(HOURS * LOAD_PERCENT)
+        if share != 1:
+            self.notes.append(
+                f"Its {written(_FUEL_PER_CAPACITY)} t per t, at {grouped(HOURS)} h and "
+                f"{LOAD_PERCENT}%, is scaled to {grouped(hours)} h and {grouped(load)}%."
+            )
+        return self._per_ton(
+            "Fuel, from capacity", tons, _FUEL_PER_CAPACITY * share, f"{TSD}, Table 4"
+        )
 
 
 def screen(plant: Screened) -> Screening:
@@ -155,6 +166,7 @@ def screen(plant: Screened) -> Screening:
     co2e = round_half_up(process + (combustion or 0), 1)
     below: Literal["unknown", "under"] = "unknown" if combustion is None else "under"
     uncertainty = ROUTES[plant.route].uncertainty_percent
+    spread = process * uncertainty / 100 + _NEAR * (combustion or 0)
     doubt = ", which is unconfirmed for zinc" if ROUTES[plant.route].metal == "zinc" else ""
     estimate.notes.append(
         f"The process factor is a world average, good to about ±{uncertainty}%{doubt}. A feed "
@@ -170,7 +182,7 @@ def screen(plant: Screened) -> Screening:
                 threshold_t=str(limit),
                 name=name,
                 status="over" if co2e >= limit else below,
-                near=abs(Fraction(co2e) - limit) <= _NEAR * limit,
+                near=abs(Fraction(co2e) - limit) <= max(_NEAR * limit, spread),
             )
             for limit, name in THRESHOLDS.items()
         ],
