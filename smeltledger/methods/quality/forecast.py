@@ -10,11 +10,16 @@ from smeltledger.methods.mass_balance import process_co2_t
 from smeltledger.methods.periods import MONTHS, overlap
 from smeltledger.methods.programmes import FEDERAL, programmes
 from smeltledger.methods.quality.pieces import Piece, added, given
-from smeltledger.methods.quality.plant import Plant, counted_feeds
+from smeltledger.methods.quality.plant import Plant, counted_feeds, other_year
 from smeltledger.methods.quality.references import OWN
 from smeltledger.methods.quality.result import Forecast, Outlook
 from smeltledger.methods.units import UnitYear
 from smeltledger.methods.worksheet import Term, Worksheet
+
+_FEWEST = 3
+"""Months that a line needs before its range says anything. A CEMS's quarter counts as one."""
+_MARGIN = Fraction(1, 10)
+"""Of what is still to come. So near a threshold, steady months so far do not tell the side."""
 
 
 class _Stream(NamedTuple):
@@ -72,23 +77,38 @@ class _Projection:
         self.pieces: dict[str, list[Piece]] = {"co2e_t": [], "low_t": [], "high_t": []}
         self.by_month = dict.fromkeys(MONTHS, Fraction(0))
         self.leaves_out: list[str] = []
+        self.too_early = False
 
-    def add(self, stream: _Stream) -> None:
-        known = {m: t for m, t in stream.co2e_t.items() if m <= self.sheet.months_ended}
+    def add(self, stream: _Stream, stopped: bool) -> None:
+        """`stopped` says that its unit has not yet worked, and may well start."""
+        sheet = self.sheet
+        known = {m: t for m, t in stream.co2e_t.items() if m <= sheet.months_ended}
         if not known:
             self.leaves_out.append(stream.name)
             return
-        so_far, rest = total(known.values()), len(stream.span) - len(known)
-        mean = so_far / len(known)
-        begun = [t for m, t in (stream.in_part or stream.co2e_t).items() if m not in known]
+        # A later month stands as entered, unless it is a share of a quarter that is under way.
+        fixed = known | {
+            m: t
+            for m, t in stream.co2e_t.items()
+            if m > sheet.months_begun and not (t and stream.in_part)
+        }
+        so_far, rest = total(fixed.values()), len(stream.span) - len(fixed)
+        mean = total(known.values()) / len(known)
+        if rest and stopped:
+            self.leaves_out.append(stream.name)
+        one_quarter = bool(stream.in_part) and len(known) <= 3 and len(set(known.values())) == 1
+        self.too_early |= one_quarter or len(known) < min(_FEWEST, rest)
+        begun = {m: t for m, t in (stream.in_part or stream.co2e_t).items() if m not in fixed}
         for month in stream.span:
-            self.by_month[month] += known.get(month, mean)
+            self.by_month[month] += (
+                fixed[month] if month in fixed else max(mean, begun.get(month, 0))
+            )
         rates = {"co2e_t": mean, "low_t": min(known.values()), "high_t": max(known.values())}
         for field, rate in rates.items():
             done, each = round_half_up(so_far, 1), round_half_up(rate, 1)
-            note = f"{done:,} t in {len(known)} months + {rest} × {each:,} t"
+            note = f"{done:,} t in {len(fixed)} months + {rest} × {each:,} t"
             # A month that is entered in part cannot end lower than it stands.
-            if over := total(t - rate for t in begun if t > rate):
+            if over := total(t - rate for t in begun.values() if t > rate):
                 note += f" + {round_half_up(over, 1):,} t already entered beyond that"
             label = stream.name[0].upper() + stream.name[1:] if stream.in_part else stream.name
             term = given(label, round_half_up(so_far + rest * rate + over, 1), "t CO₂e", note)
@@ -113,24 +133,36 @@ def forecast(plant: Plant, co2e: Term) -> Forecast | None:
     sheet, projection = plant.sheet, _Projection(plant.sheet)
     if sheet.months_ended == 12 or co2e.complete:
         return None
-    for stream in (each for unit in plant.units for each in _streams(sheet, unit)):
-        projection.add(stream)
+    last = other_year(plant.file, sheet.year - 1)
+    streams = {unit.unit.id: list(_streams(sheet, unit)) for unit in plant.units}
+    worked = {code for code, own in streams.items() if any(any(s.co2e_t.values()) for s in own)}
+    for code, own in streams.items():
+        old = last and last.unit(code)
+        may_start = not worked or bool(old and (old.process_co2_t or old.fuel_co2e_t))
+        for stream in own:
+            projection.add(stream, stopped=may_start and code not in worked)
     if not projection.pieces["co2e_t"]:
         return None
     expected = projection.figure("co2e_t", f"Forecast for {sheet.year}", "mean")
     low = projection.figure("low_t", f"Low forecast for {sheet.year}", "lowest")
     high = projection.figure("high_t", f"High forecast for {sheet.year}", "highest")
     running = list(accumulate(projection.by_month.values()))
+    margin = _MARGIN * max(expected.value - co2e.value, Fraction(0))
+    # Until half of this year is in, last year's total says as much as these months do.
+    before = Fraction(last.co2e_t or 0) if last and sheet.months_ended < 6 else 0
 
     def outlook(limit: Fraction) -> dict[str, Any]:
         if co2e.value >= limit:
             return {"status": "reached"}
         if expected.value >= limit:
             month = next((m for m, t in enumerate(running, 1) if t >= limit), 12)
-            return {"status": "expected", "month": month, "could_stay_under": low.value < limit}
+            unsure = projection.too_early or min(low.value, expected.value - margin) < limit
+            return {"status": "expected", "month": month, "could_stay_under": unsure}
         if high.value >= limit:
             return {"status": "possible"}
-        return {"status": "unknown" if projection.leaves_out else "not_expected"}
+        if projection.leaves_out or projection.too_early or before >= limit:
+            return {"status": "unknown"}
+        return {"status": "possible" if expected.value + margin >= limit else "not_expected"}
 
     return Forecast(
         ref="forecast",

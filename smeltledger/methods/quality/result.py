@@ -104,7 +104,7 @@ class Outlook(Part, kw_only=True):
     month: int | None = None
     """In which it is expected to be reached."""
     could_stay_under: bool = False
-    """Whether it is expected, but the low forecast is under it."""
+    """Whether it is expected, but narrowly, on few months, or with the low forecast under it."""
 
 
 class Forecast(Part, kw_only=True):

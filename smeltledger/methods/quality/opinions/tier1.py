@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from smeltledger.methods import yearfile as yf
 from smeltledger.methods.exact import total
-from smeltledger.methods.periods import MONTHS, join_words
+from smeltledger.methods.periods import join_words
 from smeltledger.methods.quality.opinions.comparison import (
     Case,
     Held,
@@ -15,7 +15,7 @@ from smeltledger.methods.quality.opinions.comparison import (
     shared,
 )
 from smeltledger.methods.quality.pieces import T_PER_SHORT_TON, Piece, cited, given, whole
-from smeltledger.methods.quality.plant import Plant, other_year, production_by_month
+from smeltledger.methods.quality.plant import Plant, Source, other_year, production_by_month
 from smeltledger.methods.quality.references import ROUTES, TSD, Route, usual_route
 from smeltledger.methods.quality.result import Unavailable
 from smeltledger.methods.result import Place
@@ -56,13 +56,20 @@ def _mean_of_neighbours(plant: Plant, unit: yf.Unit) -> _Output | None:
         label = f"Production of {unit.id} in {number}"
         terms.append(given(label, kept.production_short_tons, "short tons"))
     piece = Piece(total(t.value for t in terms) / 2, f"({terms[0]} + {terms[1]}) ÷ 2", terms)
-    return _Output(piece, dict.fromkeys(MONTHS, piece.value / 12), from_neighbours=True)
+    month, covered = piece.value / 12, plant.sheet.covered
+    if len(covered) < 12:
+        piece = Piece(month * len(covered), f"{piece.arithmetic} × {len(covered)}/12", terms)
+    return _Output(piece, dict.fromkeys(covered, month), from_neighbours=True)
 
 
-def _output(plant: Plant, furnace: UnitYear) -> _Output | None:
+def _output(plant: Plant, source: Source, furnace: UnitYear) -> _Output | None:
     lines = [annual for _, annual in furnace.outputs]
     if not any(line.by_month for line in lines):
-        return _mean_of_neighbours(plant, furnace.unit)
+        # The years in which it worked say nothing of one in which it stood idle.
+        hours = furnace.unit.operating_hours
+        stood = len(hours) >= len(plant.sheet.covered) and not any(e.quantity for e in hours)
+        idle = stood or not source.co2.value
+        return None if idle else _mean_of_neighbours(plant, furnace.unit)
     terms = [line.term for line in lines]
     piece = Piece(total(t.value for t in terms), f"({' + '.join(map(str, terms))})", terms)
     return _Output(piece, production_by_month([furnace]))
@@ -87,7 +94,8 @@ def tier1(plant: Plant) -> Held | Unavailable:
         known = [
             (furnace.unit, route, output)
             for furnace in source.furnaces
-            if (route := route_of(plant.file, furnace.unit)) and (output := _output(plant, furnace))
+            if (route := route_of(plant.file, furnace.unit))
+            and (output := _output(plant, source, furnace))
         ]
         if len(known) < len(source.furnaces):
             has_factors = all(route_of(plant.file, each.unit) for each in source.furnaces)
