@@ -151,6 +151,8 @@ def production_by_month(furnaces: Sequence[UnitYear]) -> dict[int, Fraction]:
     lines = [annual.by_month for furnace in furnaces for _, annual in furnace.outputs]
     if not (lines and all(furnace.outputs for furnace in furnaces)):
         return {}
+    if len(lines) == 1:
+        return dict(lines[0])
     return {m: total(x[m] for x in lines) for m in lines[0] if all(m in x for x in lines)}
 
 
@@ -277,4 +279,5 @@ class Plant:
                 self.sources.append(source)
 
     def whole_year(self, by_month: Mapping[int, Fraction]) -> Fraction | None:
-        return total(by_month.values()) if len(by_month) == len(self.sheet.covered) else None
+        is_whole = len(by_month) == len(self.sheet.covered)
+        return sum(by_month.values(), Fraction(0)) if is_whole else None
