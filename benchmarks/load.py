@@ -59,7 +59,7 @@ def person(site, number, path):
         while (
             api.get(path + "emissions/").raise_for_status().json()["calculated_revision"] < revision
         ):
-            time.sleep(0.4)  # As the pages do.
+            time.sleep(0.2)  # As the pages do.
         times["Save, until the total"].append(time.perf_counter() - start)
         time.sleep(chance.uniform(1, 3))
         url = path + chance.choice(["", "entry/", "emissions/"])

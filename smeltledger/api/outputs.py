@@ -1,9 +1,10 @@
-"""A year's result and its year file."""
+"""A year's result, its year file, and the schemas."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.http.response import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
@@ -61,3 +62,14 @@ class YearFileSchema(Endpoint):
     @extend_schema(summary="The year file's JSON Schema", responses=dict)
     def get(self, request: Request) -> Response:
         return Response(json_schema())
+
+
+class SchemaView(SpectacularJSONAPIView):
+    """Making it takes seconds and needs no sign-in, so each process does it once."""
+
+    made: ClassVar[dict[str, Any]] = {}
+
+    def _get_schema_response(self, request: Request) -> Response:
+        if not self.made:
+            self.made.update(super()._get_schema_response(request).data)  # type: ignore[no-untyped-call]
+        return Response(self.made)

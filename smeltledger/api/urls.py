@@ -1,6 +1,6 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, path
-from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from smeltledger.api import (
     audit,
@@ -28,7 +28,7 @@ HOURS = YEAR + "units/<int:id>/cems-hours/"
 REPORT = "reports/<int:id>/"
 
 _VIEWS = [
-    ("schema/", SpectacularJSONAPIView, "schema"),
+    ("schema/", outputs.SchemaView, "schema"),
     ("schema/year-file/", outputs.YearFileSchema, "year-file-schema"),
     ("token/", changes.OwnToken, "own-token"),
     (FACILITY + "changes/", changes.Feed, "changes"),

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from celery import Celery, signals
+from django.db import close_old_connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "smeltledger.config.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
@@ -13,6 +14,13 @@ app = Celery("smeltledger")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
+
+
+@signals.task_prerun.connect
+def _check_connections(task: Any, **_: Any) -> None:
+    """As Django does before a request: drop a connection that is old or broken."""
+    if not task.request.is_eager:
+        close_old_connections()
 
 
 def _heartbeat(**_: Any) -> None:

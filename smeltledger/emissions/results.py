@@ -176,10 +176,9 @@ def recompute(year_id: int) -> None:
 
     Safe to run twice, late or out of order. A burst of writes costs one calculation.
     """
-    if all(map(current_result, _years_beside(year_id))):
-        return
     with one_moment():
-        years = _years_beside(year_id)
+        if all(map(current_result, years := _years_beside(year_id))):
+            return
         outcomes = _walk(years, Neighbours(years[0].facility_id), timezone.localdate())
     store(sum(year.revision for year in years), outcomes)
 

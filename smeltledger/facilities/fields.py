@@ -56,7 +56,7 @@ else:
         """PostgreSQL's `numeric` with no fixed scale, so 1789.0 is kept as 1789.0."""
 
 
-class JsonText(models.Field):  # type: ignore[type-arg]
+class JsonText(models.Field):
     """A large document that is only ever read whole. As jsonb it takes four times as long."""
 
     def db_type(self, connection: Any) -> str:

@@ -1,7 +1,5 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from jsonschema import Draft202012Validator
 
 from smeltledger.emissions import loading
 from smeltledger.emissions.snapshot import KINDS
@@ -293,21 +291,3 @@ def test_another_years_records_are_out_of_reach_through_this_years_routes(api, a
     assert api.refused("POST", "carbon-results/", body) == [(None, "certificate")]
     api.refused("GET", f"documents/{document}/file/", status=404)
     api.refused("PATCH", f"units/{other.rows('units/')[0]['id']}/", {}, status=404)
-
-
-def test_the_openapi_schema_is_valid_and_true_of_the_answers(api, tmp_path):
-    call_command("spectacular", validate=True, fail_on_warn=True, file=str(tmp_path / "schema"))
-    schema = api.ok("GET", "/schema/")
-    api.emissions()
-    api.ok("POST", "reports/")
-    upload(api)
-    checked = 0
-    for path, methods in schema["paths"].items():
-        content = methods.get("get", {}).get("responses", {}).get("200", {}).get("content", {})
-        if "application/json" in content and "{id}" not in path:
-            url = path.removeprefix("/api/v1").format(facility_id=api.year.facility_id, year=2025)
-            url += "?at=2999-01-01T00:00" if url.endswith("as-of/") else ""
-            shape = content["application/json"]["schema"] | {"components": schema["components"]}
-            Draft202012Validator(shape).validate(api.ok("GET", url))
-            checked += 1
-    assert checked > 20

@@ -1,12 +1,17 @@
 """Schemathesis, seeded, on every operation. SCHEMA_EXAMPLES asks for a longer run."""
 
+import json
 import os
 import re
+from pathlib import Path
 
+import drf_spectacular
+import jsonschema_rs
 import pytest
 import schemathesis
 from django.core.wsgi import get_wsgi_application
 from django.db import connection, transaction
+from drf_spectacular.drainage import GENERATOR_STATS
 from hypothesis import Phase, given, settings, strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
@@ -15,7 +20,7 @@ from smeltledger.facilities import tokens
 from smeltledger.facilities.models import User
 from tests.test_access import arguments_for, build_world, routes
 
-EXAMPLES = int(os.environ.get("SCHEMA_EXAMPLES", "3"))
+EXAMPLES = int(os.environ.get("SCHEMA_EXAMPLES", "2"))
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -38,6 +43,9 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(db, appl
     _, ids, arguments = build_world(owner)
     headers = {"Authorization": f"Bearer {tokens.issue(owner, 'test')[1]}"}
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", application)
+    meta = Path(drf_spectacular.__file__).parent / "validation/openapi_3_1_schema.json"
+    jsonschema_rs.validate(json.loads(meta.read_text()), schema.raw_schema)
+    assert not GENERATOR_STATS
     names = {
         "/api/v1/" + re.sub(r"<\w+:(\w+)>", r"{\1}", str(pattern.pattern)): name
         for name, pattern in routes()

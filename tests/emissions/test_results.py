@@ -50,7 +50,7 @@ def test_an_older_result_never_replaces_a_newer(api):
 
 def test_a_repeated_task_does_no_work(year, django_assert_num_queries):
     results.recompute(year.pk)
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(3):  # One read, in its transaction.
         results.recompute(year.pk)
 
 

@@ -152,11 +152,11 @@ def _remind(sheet: Sheet, retests: Sequence[Retest]) -> None:
         place = Place(record="stack_test", unit_id=due[0].stack)
         if due[0].state == "overdue":
             message = f"A retest was due by {day}: {_listed(due)}."
-            sheet.flag("error", "retest_overdue", message, _CLAUSE, place)
+            sheet.flag("error", "retest_overdue", message, _CLAUSE, place, day)
         else:
             message = f"A retest is due by {day}: {_listed(due)}."
             soon = due[0].state == "soon"
-            sheet.flag("warning" if soon else "notice", "retest_due", message, _CLAUSE, place)
+            sheet.flag("warning" if soon else "notice", "retest_due", message, _CLAUSE, place, day)
 
 
 def retests(sheet: Sheet, stacks: Sequence[StackYear]) -> list[Retest]:

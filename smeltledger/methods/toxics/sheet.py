@@ -41,10 +41,16 @@ class Sheet(Worksheet):
         self._made: dict[str, Amount] = {}
 
     def flag(
-        self, severity: Severity, code: str, message: str, citation: str, place: Place | None = None
+        self,
+        severity: Severity,
+        code: str,
+        message: str,
+        citation: str,
+        place: Place | None = None,
+        due: date | None = None,
     ) -> None:
         if not any(each.message == message for each in self.findings):
-            self.finding(severity, f"toxics_{code}", message, citation, place)
+            self.finding(severity, f"toxics_{code}", message, citation, place, due=due)
 
     def optional_value(self, key: str) -> Amount | None:
         """For a provision that did not exist in every year."""

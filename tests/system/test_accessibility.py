@@ -1,0 +1,74 @@
+"""axe, at WCAG 2.2 AA and its best practices, on one page of each kind that links lead to."""
+
+import re
+from collections import deque
+from importlib.resources import files
+from urllib.parse import urlsplit
+
+from django.urls import resolve
+
+from tests.system.server import current_result, ready
+
+AXE = (files("axe_playwright_python") / "axe.min.js").read_text()
+RUN = """async () => {
+    const runOnly = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
+    const { violations } = await axe.run({ runOnly, resultTypes: ["violations"] });
+    return violations.map(each => `${each.id}: ${each.nodes[0].html.slice(0, 200)}`);
+}"""
+_DOWNLOAD = re.compile(
+    r"(csv|xlsx|pdf|file|workbook|release-points|documents/\d+|report|receipt)/$"
+)
+
+
+def kind_of(url):
+    """Every record's form is drawn by one template, whether it is new or not."""
+    return resolve(urlsplit(url).path).view_name.removesuffix("-new")
+
+
+def test_every_kind_of_page_passes_axe(demo, api, page):
+    year = "/facilities/1/years/{year}/".format(
+        **api.get("/facilities/1/years/").json()["results"][1]
+    )
+    current_result(api, year)
+    ready(api, report := "/reports/{id}/".format(**api.post(year + "reports/").json()))
+    uploads = ("Unit,Month,Hours\nBF-1,1,600", "Unit,Month,Hours\nNone,1,6\nBF-1,13,x")
+    imports = [
+        api.post(
+            year + "imports/", data={"kind": "operating-hours"}, files={"file": ("a.csv", text)}
+        ).json()["id"]
+        for text in uploads
+    ]
+    api.post(f"{year}imports/{imports[0]}/apply/", json={})
+    faults = {}
+
+    def check():
+        page.evaluate(AXE)
+        if found := page.evaluate(RUN):
+            faults[page.url] = found
+
+    for url in ("/accounts/password/reset/", "/join/lapsed/", "/no-such-page/", "/accounts/login/"):
+        page.goto(demo.url + url)
+        check()
+    demo.sign_in(page, "/accounts/details/")
+    check()
+    page.get_by_label("Password").fill(demo.password)
+    page.get_by_role("button", name="Confirm").click()
+    starts = [
+        year,
+        report,
+        f"{year}imports/{imports[1]}/",
+        f"{year}imports/{imports[0]}/",
+        "/",
+        "/api/v1/docs/",
+    ]
+    starts += [year + "audit-trail/?channel=import", year.replace("/1/", "/2/") + "cems/"]
+    waiting, seen = deque(demo.url + url for url in starts), {kind_of(url) for url in starts}
+    while waiting:
+        assert page.goto(waiting.popleft()).status == 200, page.url
+        check()
+        for link in page.eval_on_selector_all("a[href^='/']", "links => links.map(a => a.href)"):
+            if not _DOWNLOAD.search(urlsplit(link).path) and (kind := kind_of(link)) not in seen:
+                seen.add(kind)
+                waiting.append(link)
+    assert not faults, "\n".join(f"{url} {found}" for url, found in faults.items())
+    assert len(seen) > 60
