@@ -95,14 +95,15 @@ def holding(site, table, mode="EXCLUSIVE"):
         yield lambda: wait_for(lambda: connection.execute(waiting, [table]).fetchone()[0])
 
 
-def test_the_compose_file_is_valid_and_holds_no_secret(deployed):
+def test_the_compose_file_is_valid_and_holds_no_secret(deployed, tmp_path):
+    (empty := tmp_path / "env").touch()
     given = {
         "POSTGRES_PASSWORD": "a",
         "SMELTLEDGER_SECRET_KEY": "b",
         "SMELTLEDGER_TIME_ZONE": "UTC",
     }
     command, env = (
-        ["docker-compose", "--env-file", "/dev/null", "config"],
+        ["docker-compose", "--env-file", empty, "config"],
         {"PATH": "/usr/bin:/usr/local/bin"},
     )
     assert subprocess.run(command, cwd=ROOT, env=env, capture_output=True).returncode
