@@ -17,13 +17,12 @@ from smeltledger.api import (
 from smeltledger.api.imports import urls as imports_urls
 from smeltledger.api.quality import urls as quality_urls
 from smeltledger.api.toxics import urls as toxics_urls
+from smeltledger.config.routes import FACILITY, YEAR
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.materials import series
 
 app_name = "api"
 
-FACILITY = "facilities/<int:facility_id>/"
-YEAR = FACILITY + "years/<int:year>/"
 HOURS = YEAR + "units/<int:id>/cems-hours/"
 REPORT = "reports/<int:id>/"
 

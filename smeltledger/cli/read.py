@@ -9,7 +9,14 @@ from fractions import Fraction
 from pathlib import Path
 
 from smeltledger.cli import CommandError
-from smeltledger.imports.reading import analyses, cells, hourly, monthly, stack_runs
+from smeltledger.imports.reading import (
+    carbon_results,
+    cells,
+    fuel_samples,
+    hourly,
+    monthly,
+    stack_runs,
+)
 from smeltledger.imports.reading.reading import Reading
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import convert
@@ -53,7 +60,8 @@ def _table(reading: Reading, data: bytes) -> Table:
                 for r in stack_runs.read(reading, data)
             ]
         )
-    return _records([each.values for each in analyses.READERS[reading.kind](reading, data)])
+    reader = carbon_results if reading.kind == "carbon-results" else fuel_samples
+    return _records([each.values for each in reader.read(reading, data)])
 
 
 def _written(cell: object) -> str:

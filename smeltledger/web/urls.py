@@ -1,6 +1,7 @@
 from django.urls import path
 from django.views import View
 
+from smeltledger.config.routes import FACILITY, YEAR
 from smeltledger.emissions.snapshot import KINDS
 from smeltledger.facilities.models import Role
 from smeltledger.web.imports import urls as imports_urls
@@ -20,8 +21,6 @@ from smeltledger.web.views import (
     sign_off,
 )
 
-FACILITY = "facilities/<int:facility_id>/"
-YEAR = FACILITY + "years/<int:year>/"
 REPORT = "reports/<int:id>/"
 
 _VIEWS: list[tuple[str, type[View], str]] = [

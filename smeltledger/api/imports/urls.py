@@ -1,9 +1,8 @@
 from django.urls import path
 
 from smeltledger.api.imports import views
+from smeltledger.config.routes import FACILITY, YEAR
 
-FACILITY = "facilities/<int:facility_id>/"
-YEAR = FACILITY + "years/<int:year>/"
 IMPORT = YEAR + "imports/<int:id>/"
 
 urlpatterns = [

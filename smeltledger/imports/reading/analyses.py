@@ -1,25 +1,17 @@
-"""Carbon results and fuel samples, as labs and suppliers list them."""
+"""What lists of carbon results and of fuel samples share."""
 
-import re
-from collections.abc import Iterator
-from datetime import date
-from decimal import Decimal
-from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
 from smeltledger.imports.reading import repeats
-from smeltledger.imports.reading.cells import Cell, Unreadable, quoted, text_of
-from smeltledger.imports.reading.columns import PERCENT_WORDS, Columns, Field
-from smeltledger.imports.reading.dates import Dates, nearest_year
-from smeltledger.imports.reading.names import Names, choice, words
-from smeltledger.imports.reading.numbers import Numbers, Percents, scaled
-from smeltledger.imports.reading.quantities import MONTH, NAMES, UNIT, YEAR
-from smeltledger.imports.reading.reading import Reading, Source, squeezed
-from smeltledger.imports.reading.tables import Row, Table, tables_of
-from smeltledger.methods.periods import months_of_quarter
+from smeltledger.imports.reading.columns import Field
+from smeltledger.imports.reading.dates import Dates
+from smeltledger.imports.reading.names import words
+from smeltledger.imports.reading.numbers import Numbers
+from smeltledger.imports.reading.reading import Reading, Source
+from smeltledger.imports.reading.tables import Row, Table
 
-_SHARED = {
+SAMPLE_FIELDS = {
     "date": Field(
         "Date",
         "sample date, date sampled, sampled, sampled on, collection date, date collected; date, "
@@ -31,68 +23,7 @@ _SHARED = {
         "sample id, sample, sample no, sample number; lab id, certificate no, lot, lot no",
     ),
 }
-_CARBON = "carbon, carbon content, total carbon, c, tc"
-CARBON_RESULTS = Columns(
-    {
-        "material": NAMES["material"],
-        "source": Field("Source: lab or supplier", "source, result source, result type, type"),
-        "carbon_percent": Field("Carbon content", _CARBON, extras=PERCENT_WORDS),
-        "carbon_unit": Field("Unit of the carbon content", "unit, units, uom"),
-        "basis": Field(
-            "Basis: as weighed or dry", "basis, reporting basis, carbon basis", "basis|dry"
-        ),
-        "moisture_percent": Field(
-            "Moisture", "moisture, total moisture, h2o, moisture content", "moist", PERCENT_WORDS
-        ),
-        "astm_method": Field("ASTM method", "astm method, method, test method, astm"),
-        **_SHARED,
-        "unit_id": UNIT._replace(headers=UNIT.headers.replace(" unit,", "")),
-    }
-)
-FUEL_SAMPLES = Columns(
-    {
-        "unit_id": UNIT,
-        "fuel": NAMES["fuel"],
-        "first_month": Field(
-            "Month, or first month", f"first month, from month, from, quarter, {MONTH.headers}"
-        ),
-        "year": YEAR,
-        "last_month": Field("Last month", "last month, to month, to, through"),
-        "hhv": Field(
-            "High heat value",
-            "hhv, high heat value, higher heating value, high heating value, gross heating value, "
-            "gross calorific value, gcv, heat content, heating value, btu",
-        ),
-        "hhv_unit": Field("Unit of the heat value", "hhv unit, hhv units, heat value unit"),
-        "carbon_content": Field("Carbon content", _CARBON),
-        "carbon_unit": Field("Unit of the carbon content", "carbon unit, carbon content unit"),
-        "molecular_weight": Field("Molecular weight", "molecular weight, mw, mol wt, molar mass"),
-        **_SHARED,
-    }
-)
-_SOURCES = {
-    "lab": "Our own samples' lab results, laboratory, lab analysis",
-    "supplier": "The supplier's, vendor, supplier information",
-}
-_BASES = {
-    "as_weighed": "As weighed, as received, ar, wet, wet basis, as is",
-    "dry": "Dry, dry basis, db",
-}
-_HEAT_UNITS = {
-    "btu/scf": ("gas", "0.000001", "Btu per scf, btu/cf, btu/ft3"),
-    "mmbtu/scf": ("gas", "1", "mmBtu per scf"),
-    "mmbtu/mcf": ("gas", "0.001", "mmBtu per Mcf, dth/mcf, therms/ccf, therm/ccf"),
-    "btu/lb": ("solid", "0.002", "Btu per lb"),
-    "mmbtu/short_ton": ("solid", "1", "mmBtu per short ton"),
-    "btu/gallon": ("liquid", "0.000001", "Btu per gallon, btu/gal"),
-    "mmbtu/gallon": ("liquid", "1", "mmBtu per gallon, mmbtu/gal"),
-}
-_CARBON_UNITS = {
-    "percent": "Percent by weight, pct, wt%",
-    "fraction": "Fraction by weight, kg/kg, decimal fraction",
-    "kg/gallon": "kg of carbon per gallon, kg/gal, kg per gallon, kg c/gal",
-}
-_QUARTER = re.compile(r"(?:(\d{4})[- ]?)?q([1-4])(?:[- /]?(\d{4}))?", re.IGNORECASE | re.ASCII)
+CARBON_HEADERS = "carbon, carbon content, total carbon, c, tc"
 
 
 class Analysis(NamedTuple):
@@ -103,7 +34,7 @@ class Analysis(NamedTuple):
     """The states of fuel that its units fit. Empty fits any."""
 
 
-def _readers(reading: Reading, tables: list[Table], numbers: list[str]) -> tuple[Numbers, Dates]:
+def readers_of(reading: Reading, tables: list[Table], numbers: list[str]) -> tuple[Numbers, Dates]:
     cells = chain(*(table.cells(*numbers) for table in tables))
     days = chain(*(table.cells("date", "first_month", "last_month") for table in tables))
     return (
@@ -112,11 +43,11 @@ def _readers(reading: Reading, tables: list[Table], numbers: list[str]) -> tuple
     )
 
 
-def _texts(row: Row, *fields: str) -> dict[str, Any]:
+def texts_of(row: Row, *fields: str) -> dict[str, Any]:
     return {field: row.read(field, words) for field in fields if field in row.table.columns}
 
 
-def _once(reading: Reading, found: list[Analysis], *identity: str) -> list[Analysis]:
+def each_once(reading: Reading, found: list[Analysis], *identity: str) -> list[Analysis]:
     """A sample is known by its ID, or else by all that is said of it."""
 
     def key(each: Analysis) -> object:
@@ -128,221 +59,3 @@ def _once(reading: Reading, found: list[Analysis], *identity: str) -> list[Analy
         return f"a sample of {each.values[identity[0]]}"
 
     return [group[0] for group in repeats.settle(reading, repeats.grouped(found, key), name)]
-
-
-def _basis(reading: Reading, row: Row, cell: Cell) -> str | None:
-    """None where the file says nothing of it."""
-    head = row.table.head("carbon_percent").lower().replace("_", " ")
-    said = "dry" if re.search(r"\b(dry|d\.?b)\b", head) else ""
-    said = said or "as_weighed" * bool(re.search(r"as.received|as.weighed|\b(wet|ar)\b", head))
-    in_doubt = row.cell("moisture_percent") != "" or re.search(r"\bdry\b", row.table.around.lower())
-    if cell == "" and not (said or in_doubt):
-        reading.note("A new result with no basis and no moisture is taken as weighed.")
-        return None
-    basis = choice(reading, "basis", cell or said, _BASES)
-    if said not in ("", basis):
-        raise Unreadable(f"The basis is {quoted(cell)}, but the carbon's header says otherwise.")
-    return basis
-
-
-def _settle_mixed(reading: Reading, results: list[dict[str, Any]]) -> None:
-    """One material's results, where a few may be fractions among percents."""
-    high = max(each["carbon_percent"] for each in results)
-    if not (low := [each for each in results if 0 < each["carbon_percent"] <= min(1, high / 50)]):
-        return
-    material, value = low[0]["material"], low[0]["carbon_percent"]
-    text = f"{material} has results of both {high} and {value}. Is {value} a percent or a fraction?"
-    options = {"percent": f"{value}%", "fraction": f"{scaled(value, 100)}%"}
-    if reading.ask(f"scale:{material.lower()}", text, options, memory="never") == "fraction":
-        for each in low:
-            each["carbon_percent"] = scaled(each["carbon_percent"], 100)
-
-
-def carbon_results(reading: Reading, data: bytes) -> list[Analysis]:
-    tables = tables_of(reading, data, CARBON_RESULTS, ("material", "date"))
-    percents = ["carbon_percent", "moisture_percent"]
-    numbers, dates = _readers(reading, tables, percents)
-    materials, units = Names(reading, "material"), Names(reading, "unit_id")
-    found = []
-    for table in [] if reading.open_questions else tables:
-        if absent := [name for name in ("carbon_percent", "date") if name not in table.columns]:
-            table.lacks(f"the {CARBON_RESULTS.fields[absent[0]].label.lower()}")
-            continue
-        readers = {
-            name: Percents(numbers, name, table.head(name), table.cells(name))
-            for name in percents
-            if name in table.columns
-        }
-        for row in table.rows:
-            materials.see(row)
-            values: dict[str, Any] = {name: row.read(name, read) for name, read in readers.items()}
-            if values["carbon_percent"] is None and not row.failed:
-                row.leave_out("with no carbon content")
-                continue
-            values |= _texts(row, "astm_method", "lab", "sample_id") | {
-                "material": materials.of(row),
-                "date": row.read("date", dates.day),
-                "source": row.read(
-                    "source", partial(choice, reading, "source", spellings=_SOURCES)
-                ),
-                "basis": row.read("basis", partial(_basis, reading, row)),
-            }
-            if values["basis"] is None:
-                del values["basis"]
-            if squeezed(unit := row.text("carbon_unit")) not in (
-                "",
-                "percent",
-                "pct",
-                "wt",
-                "ww",
-                "byweight",
-            ):
-                row.refuse(
-                    "carbon_unit", f"The carbon content must be a percent, not {quoted(unit)}."
-                )
-            if "unit_id" in table.columns:
-                values["unit_id"] = units.of(row) if row.text("unit_id") else None
-            if not (row.failed or reading.is_other_year(values["date"].year, row.source())):
-                found.append(Analysis(row.source("carbon_percent"), values))
-    for group in repeats.grouped(found, lambda each: each.values["material"]):
-        _settle_mixed(reading, [each.values for each in group])
-    return _once(reading, found, "material", "source")
-
-
-def _unit_in(head: str, field: str) -> str:
-    """All of a header that follows the field's name, so that no “million” is passed over."""
-    text, names = squeezed(head), map(squeezed, FUEL_SAMPLES.fields[field].headers.split(", "))
-    name = max(
-        (name for name in names if text.startswith(name) and name != "btu"), key=len, default=""
-    )
-    return text.removeprefix(name).removeprefix("in").removesuffix("dry")
-
-
-def _heat_value(
-    reading: Reading, numbers: Numbers, row: Row, cell: Cell
-) -> tuple[Decimal, set[str]] | None:
-    if (value := numbers.bare(cell)) is None:
-        return None
-    if re.search(r"\b(lhv|net|lower)\b", (head := row.table.head("hhv")).lower()):
-        raise Unreadable(f"{quoted(head)} is the lower heat value. The rule takes the high one.")
-    spellings = {key: listed for key, (_, _, listed) in _HEAT_UNITS.items()}
-    unit = row.text("hhv_unit") or _unit_in(head, "hhv")
-    state, factor, _ = _HEAT_UNITS[choice(reading, "unit_of_heat_value", unit, spellings)]
-    return scaled(value, Decimal(factor)), {state}
-
-
-def _carbon_content(
-    reading: Reading, numbers: Numbers, row: Row, percents: Percents, cell: Cell
-) -> tuple[Decimal, set[str]] | None:
-    if (number := numbers.amount(cell)) is None:
-        return None
-    stated, head = row.text("carbon_unit"), row.table.head("carbon_content")
-    if number.suffix or (not stated and re.search("%|percent|pct", head.lower())):
-        return scaled(percents(cell) or Decimal(0), Decimal("0.01")), {"gas", "solid"}
-    stated = "percent" if stated == "%" else stated or _unit_in(head, "carbon_content")
-    unit = choice(reading, "unit_of_carbon_content", stated, _CARBON_UNITS)
-    value = scaled(number.value, Decimal("0.01")) if unit == "percent" else number.value
-    return value, {"liquid"} if unit == "kg/gallon" else {"gas", "solid"}
-
-
-def _period(dates: Dates, head: str, cell: Cell) -> tuple[int | None, int, int]:
-    text = text_of(cell)
-    if quarter := _QUARTER.fullmatch(
-        f"q{text}" if "quarter" in head.lower() and text.isdigit() else text
-    ):
-        months = months_of_quarter(int(quarter[2]))
-        return int(quarter[1] or quarter[3] or 0) or None, months[0], months[-1]
-    year, month, _ = dates.month(cell)
-    return year, month, month
-
-
-def _year(row: Row, month: int, day: date | None, cell: Cell) -> int:
-    if cell == "":
-        return nearest_year(month, day) if day else row.table.year()
-    if not re.fullmatch(r"20\d\d", text_of(cell), re.ASCII):
-        raise Unreadable(f"{quoted(cell)} is not a year.")
-    return int(text_of(cell))
-
-
-def _samples(
-    reading: Reading, table: Table, numbers: Numbers, dates: Dates, names: list[Names]
-) -> Iterator[Analysis]:
-    percents = Percents(
-        numbers, "carbon", table.head("carbon_content"), table.cells("carbon_content")
-    )
-    if re.search(r"\bdry\b", f"{table.head('hhv')} {table.head('carbon_content')}".lower()):
-        reading.note(
-            "The header says “dry”. The values are used as they are, with no correction for "
-            "moisture.",
-            warning=True,
-        )
-    for row in table.rows:
-        for each in names:
-            each.see(row)
-        measured = {
-            "hhv": row.read("hhv", partial(_heat_value, reading, numbers, row)),
-            "carbon_content": row.read(
-                "carbon_content", partial(_carbon_content, reading, numbers, row, percents)
-            ),
-        }
-        weight = row.read("molecular_weight", numbers.bare)
-        if not (row.failed or any(measured.values()) or weight is not None):
-            row.leave_out("with no result")
-            continue
-        values: dict[str, Any] = {name: pair and pair[0] for name, pair in measured.items()}
-        values |= {
-            "molecular_weight": weight,
-            "date": row.read("date", dates.day) if row.text("date") else None,
-        }
-        values = {name: value for name, value in values.items() if name in table.columns}
-        values |= _texts(row, "lab", "sample_id") | {each.field: each.of(row) for each in names}
-        by_date = row.text("date") and not row.text("first_month")
-        first = row.read(
-            "date" if by_date else "first_month", partial(_period, dates, table.head("first_month"))
-        )
-        last = (
-            row.read("last_month", partial(_period, dates, table.head("last_month")))
-            if row.text("last_month")
-            else first
-        )
-        if row.failed or not (first and last):
-            continue
-        if by_date:
-            reading.note("A sample with no months stands for the month in which it was taken.")
-        day = values.get("date")
-        start = first[0] or row.read("year", partial(_year, row, first[1], day))
-        if not start:
-            continue
-        years, year = range(start, (last[0] or start) + 1), reading.year or start
-        if reading.is_other_year(year if year in years else start, row.source()):
-            continue
-        months = {
-            "first_month": first[1] if year == start else 1,
-            "last_month": last[2] if year >= years.stop - 1 else 12,
-        }
-        states = {"gas", "liquid", "solid"}.intersection(
-            *(pair[1] for pair in measured.values() if pair)
-        )
-        if not states:
-            row.refuse("hhv", "The units of its heat value and its carbon content fit no one fuel.")
-        else:
-            yield Analysis(row.source(), values | months, frozenset(states))
-
-
-def fuel_samples(reading: Reading, data: bytes) -> list[Analysis]:
-    tables = tables_of(reading, data, FUEL_SAMPLES, ("fuel", "first_month", "date"))
-    properties = ["hhv", "carbon_content", "molecular_weight"]
-    numbers, dates = _readers(reading, tables, properties)
-    names = [Names(reading, "unit_id"), Names(reading, "fuel")]
-    found: list[Analysis] = []
-    for table in [] if reading.open_questions else tables:
-        if not table.columns.keys() & {*properties}:
-            table.lacks("a heat value, a carbon content or a molecular weight")
-        elif not table.columns.keys() & {"first_month", "date"}:
-            table.lacks("the month or the date")
-        else:
-            found += _samples(reading, table, numbers, dates, names)
-    return _once(reading, found, "fuel", "unit_id")
-
-
-READERS = {"carbon-results": carbon_results, "fuel-samples": fuel_samples}

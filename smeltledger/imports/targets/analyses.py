@@ -8,7 +8,8 @@ from smeltledger.facilities.models import SetupRecord
 from smeltledger.facilities.records import field_of, shown
 from smeltledger.facilities.writing import Actor
 from smeltledger.imports.preview import OUTCOMES, Value
-from smeltledger.imports.reading.analyses import CARBON_RESULTS, FUEL_SAMPLES, READERS, Analysis
+from smeltledger.imports.reading import carbon_results, fuel_samples
+from smeltledger.imports.reading.analyses import Analysis
 from smeltledger.imports.reading.reading import Reading
 from smeltledger.imports.targets.base import Known, Target, described, refusals
 from smeltledger.materials import analyses
@@ -24,9 +25,6 @@ class _Analyses(Target):
 
     def values(self, row: Analysis) -> dict[str, Any]:
         raise NotImplementedError
-
-    def read(self, reading: Reading, data: bytes) -> None:
-        self.rows = READERS[self.kind](reading, data)
 
     def _words(self, record: Any, other: Any) -> str:
         parts = [
@@ -61,8 +59,11 @@ class _Analyses(Target):
 
 
 class CarbonResults(_Analyses):
-    model, columns = CarbonResult, CARBON_RESULTS
+    model, columns = CarbonResult, carbon_results.COLUMNS
     told = ("carbon_percent", "basis", "moisture_percent", "sample_id", "unit")
+
+    def read(self, reading: Reading, data: bytes) -> None:
+        self.rows = carbon_results.read(reading, data)
 
     def known(self) -> Known:
         furnaces = (unit for unit in self.records.units if unit.is_furnace)
@@ -97,8 +98,11 @@ class CarbonResults(_Analyses):
 
 
 class FuelSamples(_Analyses):
-    model, columns = FuelSample, FUEL_SAMPLES
+    model, columns = FuelSample, fuel_samples.COLUMNS
     told = ("hhv", "carbon_content", "molecular_weight", "sample_id")
+
+    def read(self, reading: Reading, data: bytes) -> None:
+        self.rows = fuel_samples.read(reading, data)
 
     def known(self) -> Known:
         units = (line.unit for line in self.records.all(FuelUse))

@@ -1,8 +1,8 @@
 from django.urls import path
 
+from smeltledger.config.routes import YEAR
 from smeltledger.web.imports import views
 
-YEAR = "facilities/<int:facility_id>/years/<int:year>/"
 IMPORT = YEAR + "imports/<int:id>/"
 
 urlpatterns = [
