@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 import tempfile
+import time
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -18,12 +19,14 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 import msgspec
+import psycopg
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management import call_command
-from django.db import connection, transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import FileField
 from django.utils import timezone
 from psycopg import sql
 
@@ -32,7 +35,7 @@ from smeltledger.facilities.apps import batch
 
 FORMAT = "smeltledger-backup/1"
 MANIFEST = "manifest.json"
-_PASSING = {"django_migrations", "django_session", "facilities_tally", "smeltledger_cache"}
+_PASSING = {"django_session", "facilities_tally"}
 """Tables whose rows are not kept."""
 _CHUNK = 2**20
 _LOCK = (2, 0)
@@ -48,6 +51,7 @@ class Manifest(msgspec.Struct):
     sequences: dict[str, int]
     checksums: dict[str, str]
     """The SHA-256 of every other member of the archive."""
+    missing_files: list[str] = []
 
 
 def _rows(query: Any, *values: Any) -> list[Any]:
@@ -56,18 +60,27 @@ def _rows(query: Any, *values: Any) -> list[Any]:
         return cursor.fetchall() if cursor.description else []
 
 
-def _tables() -> dict[str, list[str]]:
-    labels = [app.rpartition(".")[2] for app in settings.INSTALLED_APPS]
-    return dict(
-        _rows(
-            "SELECT table_name::text, array_agg(column_name::text ORDER BY ordinal_position) "
-            "FROM information_schema.columns JOIN information_schema.tables "
-            "USING (table_schema, table_name) WHERE table_schema = current_schema() "
-            "AND table_type = 'BASE TABLE' AND table_name ~ %s GROUP BY 1 ORDER BY 1",
-            # The database may be shared with tables that are not ours.
-            f"^(smeltledger|django|{'|'.join(labels)})_",
-        )
+def _models() -> list[Any]:
+    """As the applied migrations have them. Any other table in the database is not ours."""
+    loader = MigrationExecutor(connection).loader
+    applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
+    models = (
+        loader.project_state(applied).apps.get_models(include_auto_created=True) if applied else []
     )
+    return [model._meta for model in models]
+
+
+def _named_files(models: list[Any]) -> set[str]:
+    query = sql.SQL("SELECT DISTINCT {0} FROM {1} WHERE {0} <> ''")
+    return {
+        name
+        for model in models
+        for field in model.concrete_fields
+        if isinstance(field, FileField)
+        for (name,) in _rows(
+            query.format(*map(sql.Identifier, (str(field.column), model.db_table)))
+        )
+    }
 
 
 def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
@@ -78,7 +91,7 @@ def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
 def _stored(folder: str = "") -> Iterator[str]:
     folders, files = default_storage.listdir(folder)
     yield from (folder + name for name in sorted(files))
-    for name in sorted(folders):
+    for name in sorted(folder for folder in folders if not folder.startswith(".")):
         yield from _stored(f"{folder}{name}/")
 
 
@@ -99,7 +112,11 @@ def _write(archive: zipfile.ZipFile) -> Manifest:
 
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        tables = {name: columns for name, columns in _tables().items() if name not in _PASSING}
+        models = [model for model in _models() if model.db_table not in _PASSING]
+        tables = {
+            model.db_table: [field.column for field in model.concrete_fields] for model in models
+        }
+        named = _named_files(models)
         if not tables:
             raise CommandError("the database has no tables yet, so there is nothing to back up")
         migrations = _rows("SELECT app, name FROM django_migrations ORDER BY id")
@@ -115,29 +132,47 @@ def _write(archive: zipfile.ZipFile) -> Manifest:
         with default_storage.open(name) as file:
             add(f"files/{name}", _chunks(file))
     ours = {name: last for name, last in sequences if name.removesuffix("_id_seq") in tables}
+    missing = sorted(name for name in named if f"files/{name}" not in checksums)
     made = timezone.now().isoformat(timespec="seconds")
-    return Manifest(FORMAT, version("smeltledger"), made, migrations, tables, ours, checksums)
+    return Manifest(
+        FORMAT, version("smeltledger"), made, migrations, tables, ours, checksums, missing
+    )
+
+
+def _lacking(manifest: Manifest) -> str:
+    if not (missing := manifest.missing_files):
+        return ""
+    return (
+        f"the backup lacks {len(missing):,} stored files that its records name, such as "
+        f"{missing[0]}"
+    )
 
 
 def backup(path: Path) -> None:
-    """The file appears whole or not at all, and only its owner can read it."""
+    if lacking := _backup(path):
+        raise CommandError(f"{path} is written, but {lacking}. Check SMELTLEDGER_DATA_DIR.")
+
+
+def _backup(path: Path) -> str:
+    """The file appears whole or not at all, and only its owner can read it. Says what it lacks."""
     try:
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
             with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-                archive.writestr(MANIFEST, msgspec.json.encode(_write(archive)))
+                archive.writestr(MANIFEST, msgspec.json.encode(manifest := _write(archive)))
             draft.flush()
             os.fsync(draft.fileno())
             os.link(draft.name, whole := f"{draft.name}.whole")
             Path(whole).replace(path)
     except OSError as error:
         raise CommandError(f"cannot back up to {path}: {error.strerror}") from None
+    return _lacking(manifest)
 
 
 def _keep_a_copy(before: str) -> None:
     path = settings.DATA_DIR / "backups" / f"before-{before}-{timezone.now():%Y%m%dT%H%M%SZ}.zip"
     path.parent.mkdir(mode=0o700, exist_ok=True)
-    backup(path)
-    print(f"Backed up to {path}", flush=True)
+    lacking = _backup(path)
+    print(f"Backed up to {path}", *[f"Warning: {lacking}."] * bool(lacking), sep="\n", flush=True)
 
 
 def _check_known(
@@ -164,7 +199,7 @@ def migrate() -> None:
 
 
 def _has_data() -> bool:
-    tables = {"facilities_user", "facilities_facility"} & {*_tables()}
+    tables = {"facilities_user", "facilities_facility"} & {*connection.introspection.table_names()}
     return any(_rows(f"SELECT 1 FROM {table} LIMIT 1") for table in tables)
 
 
@@ -188,7 +223,8 @@ def _alter_each(tables: Iterable[str], statement: str) -> None:
 
 def _load(archive: zipfile.ZipFile, manifest: Manifest) -> None:
     """Build the tables as that release had them, fill them, and bring them up to this one."""
-    _alter_each(_tables(), "DROP TABLE IF EXISTS {} CASCADE")
+    ours = ["django_migrations", "smeltledger_cache", *(model.db_table for model in _models())]
+    _rows(sql.SQL("DROP TABLE IF EXISTS {}").format(sql.SQL(", ").join(map(sql.Identifier, ours))))
     executor = MigrationExecutor(connection)
     whole = executor.migration_plan(executor.loader.graph.leaf_nodes())
     plan = [step for step in whole if (step[0].app_label, step[0].name) in manifest.migrations]
@@ -208,18 +244,36 @@ def _load(archive: zipfile.ZipFile, manifest: Manifest) -> None:
     _rows("SET CONSTRAINTS ALL IMMEDIATE")
     _alter_each(manifest.tables, "ALTER TABLE {} ENABLE TRIGGER USER")
     for name, last in manifest.sequences.items():
-        _rows("SELECT setval(quote_ident(%s), %s)", name, last)
+        # No change may take an id that one made after the backup had, or a feed's old cursor
+        # would pass for a place in the restored history.
+        leap = int(time.time()) if name == "facilities_change_id_seq" else 0
+        _rows("SELECT setval(quote_ident(%s), %s)", name, last + leap)
     if len(plan) < len(whole):
         call_command("migrate", verbosity=0, interactive=False)
-    _alter_each(manifest.tables.keys() & _tables().keys(), "ANALYZE {}")
+    _alter_each(manifest.tables.keys() & {*connection.introspection.table_names()}, "ANALYZE {}")
 
 
-def _put_files(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    for member in (name for name in manifest.checksums if name.startswith("files/")):
+def _stage(archive: zipfile.ZipFile, manifest: Manifest, aside: str) -> dict[Path, Path]:
+    """Store the files that are new. Returns those that wait to replace one, each with its place."""
+    waiting = {}
+    for member, sha256 in manifest.checksums.items():
+        if (name := member.removeprefix("files/")) == member:
+            continue
+        if (place := Path(default_storage.path(name))).exists():
+            with place.open("rb") as file:
+                if hashlib.file_digest(file, "sha256").hexdigest() == sha256:
+                    continue
         with archive.open(member) as source, tempfile.TemporaryFile() as content:
             shutil.copyfileobj(source, content)
-            default_storage.delete(name := member.removeprefix("files/"))
-            default_storage.save(name, File(content))
+            staged = Path(
+                default_storage.path(default_storage.save(f"{aside}/{name}", File(content)))
+            )
+        if place.exists():
+            waiting[staged] = place
+        else:
+            place.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            staged.rename(place)
+    return waiting
 
 
 def _is_in_use() -> bool:
@@ -232,7 +286,9 @@ def _is_in_use() -> bool:
 
 
 def restore(path: Path, *, overwrite: bool) -> None:
-    """Nothing is touched until the whole archive is checked. The tables change at once."""
+    """Nothing is touched until the whole archive is checked. The tables change at once,
+    and no file is replaced before they have.
+    """
     try:
         archive = zipfile.ZipFile(path)
         manifest = _checked(archive)
@@ -251,9 +307,24 @@ def restore(path: Path, *, overwrite: bool) -> None:
                 )
             _keep_a_copy("restore")
         try:
-            with transaction.atomic():
-                _load(archive, manifest)
-                _put_files(archive, manifest)
+            with tempfile.TemporaryDirectory(
+                prefix=".restoring-", dir=settings.MEDIA_ROOT
+            ) as aside:
+                waiting = _stage(archive, manifest, Path(aside).name)
+                with transaction.atomic():
+                    _load(archive, manifest)
+                for staged, place in waiting.items():
+                    staged.replace(place)
         except OSError as error:
             raise CommandError(f"cannot store the files: {error.strerror}") from None
-    print(f"Restored the backup of {manifest.made_at}.")
+        except (DatabaseError, psycopg.Error) as error:
+            raise CommandError(
+                f"the tables are as they were, since they could not be replaced: {error}"
+            ) from None
+    os.sync()
+    lacking = _lacking(manifest)
+    print(
+        f"Restored the backup of {manifest.made_at}.",
+        *[f"Warning: {lacking}."] * bool(lacking),
+        sep="\n",
+    )

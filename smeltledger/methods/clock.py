@@ -36,9 +36,12 @@ def hour_number(year: int, start: str) -> int:
 
 
 @cache
+def _hours_before(year: int, month: int) -> int:
+    return hours_in(year, range(1, month))
+
+
 def hours_of(year: int, months: range) -> range:
-    first = hours_in(year, range(1, months.start))
-    return range(first, first + hours_in(year, months))
+    return range(_hours_before(year, months.start), _hours_before(year, months.start + len(months)))
 
 
 def written_hour(year: int, number: int) -> str:

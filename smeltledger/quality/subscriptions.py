@@ -3,7 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from smeltledger.facilities import access, activity
+from smeltledger.facilities import access, activity, second_factor
 from smeltledger.facilities.models import Facility, Membership, Role, User
 from smeltledger.facilities.writing import Actor
 from smeltledger.quality.models import ReminderChoice
@@ -39,6 +39,10 @@ def choose(actor: Actor, facility: Facility, wanted: bool, address: str) -> Remi
 def recipients(facility: Facility) -> list[tuple[User, str]]:
     choices = {each.user_id: each for each in ReminderChoice.objects.filter(facility=facility)}
     members = User.objects.filter(memberships__facility=facility, is_active=True).order_by("pk")
+    if second_factor.is_required(facility):
+        members = members.filter(
+            pk__in=[user.pk for user in members if access.authenticators(user)]
+        )
     pairs = [(user, choices.get(user.pk) or ReminderChoice()) for user in members]
     return [
         (user, address)

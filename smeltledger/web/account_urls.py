@@ -42,8 +42,16 @@ urlpatterns = [
             "mfa_generate_recovery_codes",
         ),
         ("oidc/cancelled/", social.login_cancelled, "socialaccount_login_cancelled"),
-        ("oidc/<str:provider_id>/login/", oidc.login, "openid_connect_login"),
-        ("oidc/<str:provider_id>/login/callback/", oidc.callback, "openid_connect_callback"),
+        (
+            "oidc/<str:provider_id>/login/",
+            accounts.through_provider(oidc.login),
+            "openid_connect_login",
+        ),
+        (
+            "oidc/<str:provider_id>/login/callback/",
+            accounts.through_provider(oidc.callback),
+            "openid_connect_callback",
+        ),
     ]
     for name in names.split()
 ]

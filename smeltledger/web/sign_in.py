@@ -39,6 +39,10 @@ class Accounts(DefaultAccountAdapter):  # type: ignore[misc]
         if not template.endswith("logged_in.txt"):
             super().add_message(request, level, template, *more, **named)
 
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: str) -> str:
+        """By the account alone. allauth's own key has the host, which a guesser can vary."""
+        return credentials.get("email", credentials.get("username", "")).lower()
+
     def is_reauthentication_required(self, *, app: str) -> bool:
         """Someone who has only ever used single sign-on has nothing to confirm with."""
         has_means = self.get_reauthentication_methods(self.request.user)
@@ -118,3 +122,8 @@ def end_other_sessions(request: HttpRequest, user: User, authenticator: Any, **_
         for session in Session.objects.exclude(pk=request.session.session_key or "").iterator():
             if session.get_decoded().get("_auth_user_id") == str(user.pk):
                 session.delete()
+
+
+@receiver(account_signals.password_reset)
+def lift_the_throttle(request: HttpRequest, user: User, **_: Any) -> None:
+    Accounts(request)._delete_login_attempts_cached_email(request, username=user.username)

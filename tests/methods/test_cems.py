@@ -1,7 +1,7 @@
 import pytest
 
 from smeltledger.methods import YearFileError
-from smeltledger.methods.clock import starts
+from smeltledger.methods.clock import hours_of, starts
 from tests.everything import hour
 from tests.support import (
     assert_contains,
@@ -309,3 +309,8 @@ def test_a_zinc_cems_may_measure_process_co2_alone():
     document["units"][0] |= {"co2_method": "cems", "cems": QUARTERS | {"process_only": True}}
     subparts = result_of(document)["subparts"]
     assert (subparts["GG"]["co2_t"], subparts["C"]["co2_t"]) == ("18350.3", "28514.0")
+
+
+def test_no_months_are_no_hours_at_their_own_place_in_the_year():
+    assert hours_of(2025, range(10, 10)).start == 273 * 24
+    assert hours_of(2025, range(1, 1)).stop == 0

@@ -1,5 +1,6 @@
 """No acknowledged write is lost, no stale figure is current, and the system catches up unaided."""
 
+import shutil
 import signal
 import socket
 import subprocess
@@ -286,7 +287,12 @@ def test_a_backup_made_during_writes_replaces_a_deployment_only_when_told(
         made = embedded.run("backup", backup)
         done.set()
         writer.result()
+        write(api, path, COKE | {"quantity": "7"})
+        feed = path.partition("years")[0] + "changes/"
+        later = api.get(feed + "?page_size=1000").json()["cursor"]
     assert (made.returncode, backup.stat().st_mode & 0o077) == (0, 0)
+    with deployed.database() as connection:
+        connection.execute("CREATE TABLE reports_of_another_program AS SELECT 1 AS kept")
     assert "Stop them first" in deployed.run("restore", "--overwrite", backup).stderr
     deployed.end(deployed.APPS)
     assert "--overwrite" in deployed.run("restore", backup).stderr
@@ -294,6 +300,8 @@ def test_a_backup_made_during_writes_replaces_a_deployment_only_when_told(
     assert "not a whole" in deployed.run("restore", "--overwrite", cut).stderr
     assert deployed.run("restore", "--overwrite", backup).returncode == 0
     assert len(list((deployed.data / "backups").glob("before-restore-*.zip"))) == 1
+    with deployed.database() as connection:
+        assert connection.execute("TABLE reports_of_another_program").fetchall() == [(1,)]
     deployed._token = embedded._token
     with deployed.start(["web"]).api() as api:
         january, february = api.get(path + "masses/?material=coke").json()["results"][:2]
@@ -301,6 +309,11 @@ def test_a_backup_made_during_writes_replaces_a_deployment_only_when_told(
         assert api.get(f"{path}documents/{document}/file/").content == b"85%"
         write(api, path)
         assert api.get(path + "audit-trail/").json()["results"][0]["after"]["quantity"] == "100"
+        api.get(feed).raise_for_status()
+        assert api.get(f"{feed}?cursor={later}").status_code == 400
+    shutil.rmtree(deployed.data / "files/evidence")
+    partial = deployed.run("backup", cut)
+    assert (partial.returncode, "lacks" in partial.stderr) == (1, True)
 
 
 def test_serve_is_killed_and_backs_up_before_it_migrates_and_stops_everything(embedded):

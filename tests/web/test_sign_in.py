@@ -19,6 +19,7 @@ from smeltledger.cli import accounts
 from smeltledger.config.logs import Formatter
 from smeltledger.facilities import members
 from smeltledger.facilities.models import Activity, User
+from smeltledger.quality import subscriptions
 from tests.support import Api, member, pages
 from tests.system.server import COMMAND, PASSWORD
 
@@ -59,12 +60,19 @@ def set_up_totp(client):
     return key
 
 
-def test_five_wrong_passwords_close_the_account_for_a_while(user):
+def test_five_wrong_passwords_close_the_account_for_a_while(user, capsys):
     assert is_in(signed_in(user))
     for _ in range(5):
         assert "do not go together" in signed_in(user, "wrong").answer.text
     client = signed_in(user)
     assert "Too many failed attempts" in client.answer.text and not is_in(client)
+    form = {"login": user.username.upper(), "password": PASSWORD}
+    assert (
+        "Too many" in Client(headers={"Host": "localhost:81"}).post("/accounts/login/", form).text
+    )
+    accounts.reset(user.username, two_step=False)
+    client.post(client.get(capsys.readouterr().out.splitlines()[-1])["Location"], NEW)
+    assert is_in(signed_in(user, NEW["password1"]))
 
 
 def test_a_reset_link_works_once_and_ends_other_sessions(user, settings, mailoutbox):
@@ -126,6 +134,8 @@ def test_a_facility_that_requires_totp_is_closed_to_members_and_tokens_without_i
     assert browser.get(pages(year))["Location"] == "/accounts/2fa/totp/activate/"
     assert "requires two-step" in browser.get("/").text
     assert api.refused("GET", "masses/", status=403)
+    User.objects.filter(pk=other.pk).update(email="other@example.com")
+    assert [address for _, address in subscriptions.recipients(year.facility)] == [user.email]
     assert api.refused("GET", f"/reports/{report}/", status=404)
     assert Api(user, year).ok("GET", f"/reports/{report}/")["outdated"] is False
 
@@ -207,6 +217,11 @@ def test_single_sign_on_admits_only_who_is_connected_or_invited(
         assert new.get(page).status_code == 200
     assert User.objects.get(username="new").memberships.get().role == "viewer"
     assert not is_in(through_provider(Client(), "second", next=link))
+
+
+def test_a_provider_that_is_down_gets_a_page(through_provider, db, monkeypatch):
+    monkeypatch.setattr(Provider, "do_GET", lambda handler: handler.send_error(503))
+    assert "Single sign-on failed" in Client().post("/accounts/oidc/company/login/").text
 
 
 def test_pages_carry_a_strict_policy_and_an_upload_is_only_ever_a_download(api, browser_client):

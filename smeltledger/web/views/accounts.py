@@ -1,5 +1,8 @@
 """Joining by a one-time link, and a user's own password and tokens."""
 
+import logging
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from allauth.account import views as allauth
@@ -20,9 +23,23 @@ from smeltledger.web.account_forms import DetailsForm, NewAccountForm, SignInFor
 from smeltledger.web.forms import Form
 from smeltledger.web.views.base import Page
 
+logger = logging.getLogger(__name__)
+
 
 def _oidc_name() -> str:
     return str(settings.OIDC_NAME) if settings.OIDC_URL else ""
+
+
+def through_provider(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: HttpRequest, **route: Any) -> HttpResponse:
+        try:
+            return view(request, **route)
+        except OSError as error:  # The errors of `requests` are among these.
+            logger.warning("The OIDC provider cannot be reached: %s", error)
+            return render(request, "socialaccount/authentication_error.html", status=502)
+
+    return guarded
 
 
 class SignIn(allauth.LoginView):  # type: ignore[misc]
