@@ -42,10 +42,9 @@ def recomputing(site, workers):
     )
 
 
-def person(site, number, path):
+def person(number, api, client, path):
     """Saves a cell, waits for the total and opens a page, with 1 to 3 s between them."""
     chance, times = random.Random(number), {"Save": [], "Save, until the total": [], "Page": []}
-    api, client = site.api(), measure.browser(site)
     end = time.monotonic() + SECONDS
     while time.sleep(chance.uniform(1, 3)) or time.monotonic() < end:
         row = {"unit_id": "BF-1", "material": "coke", "month": number % 12 + 1, "unit": "short_ton"}
@@ -90,8 +89,9 @@ def run(site):
     paths = [load(api := site.api(), lead_example()) for _ in range(5)]
     for path in paths:
         measure.until_current(api, path)
+    people = [(n, site.api(), measure.browser(site), paths[n % 5]) for n in range(PEOPLE)]
     with ThreadPoolExecutor(PEOPLE) as pool:
-        everyone = list(pool.map(lambda n: person(site, n, paths[n % 5]), range(PEOPLE)))
+        everyone = list(pool.map(lambda each: person(*each), people))
     for name in everyone[0]:
         times = [taken for each in everyone for taken in each[name]]
         cuts = statistics.quantiles(times, n=20)
