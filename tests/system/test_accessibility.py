@@ -6,6 +6,7 @@ from importlib.resources import files
 from urllib.parse import urlsplit
 
 from django.urls import resolve
+from playwright.sync_api import expect
 
 from tests.system.server import current_result, ready
 
@@ -18,7 +19,7 @@ RUN = """async () => {
     return violations.map(each => `${each.id}: ${each.nodes[0].html.slice(0, 200)}`);
 }"""
 _DOWNLOAD = re.compile(
-    r"(csv|xlsx|pdf|file|workbook|release-points|documents/\d+|report|receipt)/$"
+    r"(csv|xlsx|pdf|file|workbook|release-points|documents/\d+|report|receipt|schema)/$"
 )
 
 
@@ -67,7 +68,7 @@ def test_every_kind_of_page_passes_axe(demo, api, page):
     waiting, seen = deque(demo.url + url for url in starts), {kind_of(url) for url in starts}
     while waiting:
         assert page.goto(waiting.popleft()).status == 200, page.url
-        page.locator("h1").first.wait_for()
+        expect(page.locator("h1"), f"one heading on {page.url}").to_have_count(1, timeout=30_000)
         check()
         for link in page.eval_on_selector_all("a[href^='/']", "links => links.map(a => a.href)"):
             if not _DOWNLOAD.search(urlsplit(link).path) and (kind := kind_of(link)) not in seen:
