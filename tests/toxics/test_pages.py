@@ -75,6 +75,20 @@ def test_each_item_to_do_is_on_the_overview_and_leads_to_a_page(actor, browser_c
         assert browser_client.get(link).status_code == 200, link
 
 
+def test_an_open_overview_follows_a_change_to_air_toxics(actor, browser_client):
+    year = loaded(actor, smelter(stack(made_on("2020-04-15", "2"))) | {"units": [boiler()]})
+    emissions.recompute(year.pk)
+    page = browser_client.get(pages(year)).text
+    asking = {"shown": re.search(r'"shown": "([^"]+)"', page)[1]}
+
+    def poll():
+        return browser_client.get(pages(year), asking, headers={"HX-Request": "true"})
+
+    assert "due by 2021-04-15" in page and poll().status_code == 204
+    StackTest.objects.update(date="2020-06-15")
+    assert "due by 2021-06-15" in poll().text
+
+
 def test_the_switch_is_offered_to_a_secondary_lead_plant_alone(actor, browser_client):
     lead, zinc = (loading.load_facility(actor, year_file(example(n))) for n in ("lead", "zinc"))
     assert "ir toxics" not in browser_client.get(pages(zinc) + "setup/").text

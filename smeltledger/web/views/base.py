@@ -141,17 +141,22 @@ class LivePage(Page):
     def context(self, latest: results.Latest) -> dict[str, Any]:
         return {}
 
+    def stamp(self, latest: results.Latest) -> str:
+        return latest.stamp
+
     def get(self, request: HttpRequest) -> HttpResponse:
         chosen = request.GET.get("programme") if self.by_programme else None
         try:
             latest = results.latest(self.year, chosen or FEDERAL)
         except ProgrammeNotChosen:
             return self.go(request.path)
-        if self.is_htmx and request.GET.get("shown") == latest.stamp:
+        stamp = self.stamp(latest)
+        if self.is_htmx and request.GET.get("shown") == stamp:
             return HttpResponse(status=204)
         context = self.context(latest)
         return self.show(
             latest=latest,
+            stamp=stamp,
             result=latest.result,
             figures=latest.figures,
             working_url=links.year_url("working", self.year),

@@ -27,6 +27,8 @@ from smeltledger.methods.periods import MONTHS
 from smeltledger.methods.quality import agenda
 from smeltledger.methods.result import FuelResult
 from smeltledger.reports import audit, downloads, sign_off
+from smeltledger.toxics.results import is_on
+from smeltledger.toxics.snapshot import revision_of
 from smeltledger.web.links import Places
 from smeltledger.web.toxics import links as toxics
 from smeltledger.web.views.base import LivePage, Page
@@ -36,6 +38,10 @@ class Overview(LivePage):
     template = "year/overview.html"
     by_programme = True
     tab = "overview"
+
+    def stamp(self, latest: Latest) -> str:
+        """Its to-do list has the air toxics items too."""
+        return f"{latest.stamp}-{revision_of(self.year)}" if is_on(self.year) else latest.stamp
 
     def context(self, latest: Latest) -> dict[str, Any]:
         places = Places(year := Records(self.year.pk))
