@@ -4,13 +4,42 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from smeltledger.methods.heat import Heat
+from smeltledger.methods import tables
+from smeltledger.methods.firing import Firing
+from smeltledger.methods.heat import Heat, share_percent, waste_is_minor
+from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, written
 
 CITATION = "98.33(e)"
 
 
-def partial_fraction(sheet: Worksheet, heat: Heat, waste_is_minor: bool) -> Term | None:
+def _too_much_for_the_default(sheet: Worksheet, heats: list[Heat]) -> str:
+    """98.33(e)(3)(iv): what gives over a tenth of the heat, and so bars the default for waste."""
+    if not tables.optional_parameter("waste_share_without_tires", sheet.rules_year):
+        return "" if waste_is_minor(sheet, heats) else "Waste and tires give"
+    waste = [heat for heat in heats if heat.firing.use.fuel == "msw"]
+    limit = Fraction(sheet.parameter("waste_share_limit_percent").value)
+    return "Waste gives" if share_percent(waste, heats) > limit else ""
+
+
+def _check_measured(sheet: Worksheet, firing: Firing, heats: list[Heat], place: Place) -> None:
+    """The test is of the flue gas, so its result is this fuel's only if nothing else is in it."""
+    others = any(h.firing.burning and h.firing.use.key != firing.use.key for h in heats)
+    if not firing.burning or not (others or firing.monitored or firing.unit.is_furnace):
+        return
+    message = (
+        f"The biogenic fraction of {firing.subject} is applied to that fuel's CO₂ alone, but a "
+        "test "
+        "gives the fraction of the whole flue gas. "
+    ) + (
+        "Enter the test's result in the settings of the CEMS instead."
+        if firing.monitored
+        else "Enter the test's result × the unit's CO₂ ÷ this fuel's CO₂, and say that you did."
+    )
+    sheet.finding("warning", "biogenic_fraction_of_fuel", message, "98.33(e)(3)(iii)", place)
+
+
+def partial_fraction(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> Term | None:
     """For tires, municipal waste and a blend with biomass; None for any other fuel."""
     firing = heat.firing
     if heat.blend:
@@ -19,10 +48,11 @@ def partial_fraction(sheet: Worksheet, heat: Heat, waste_is_minor: bool) -> Term
         return None
     use, place = firing.use, replace(firing.place, field="biogenic_fraction")
     if use.biogenic_fraction is not None:
+        _check_measured(sheet, firing, heats, place)
         return entered("Biogenic fraction", use.biogenic_fraction, "", place)
-    if use.fuel == "msw" and not waste_is_minor:
+    if use.fuel == "msw" and (cause := _too_much_for_the_default(sheet, heats)):
         message = (
-            f"Waste and tires give {firing.unit.id} more than a tenth of its heat, so the default "
+            f"{cause} {firing.unit.id} more than a tenth of its heat, so the default "
             f"biogenic fraction of {firing.name} does not apply. Enter the measured fraction. "
             "Until then all of its CO₂ is counted as fossil."
         )

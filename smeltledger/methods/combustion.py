@@ -7,7 +7,7 @@ from smeltledger.methods import biogenic, fuel_samples, subpart_c, tier3, yearfi
 from smeltledger.methods.checks.tiers import check_tier
 from smeltledger.methods.exact import total
 from smeltledger.methods.firing import Firing, firings
-from smeltledger.methods.heat import Heat, heat_input, waste_is_minor
+from smeltledger.methods.heat import Heat, heat_input
 from smeltledger.methods.result import FuelResult
 from smeltledger.methods.subpart_a import GAS_NAMES, global_warming_potential
 from smeltledger.methods.tier3 import Mass
@@ -91,9 +91,11 @@ def _as_co2e(sheet: Worksheet, firing: Firing, gas: str, mass: Mass, stands: boo
     )
 
 
-def _co2(sheet: Worksheet, heat: Heat, mass: Mass, minor: bool, stands: bool) -> dict[str, Term]:
+def _co2(
+    sheet: Worksheet, heat: Heat, mass: Mass, heats: list[Heat], stands: bool
+) -> dict[str, Term]:
     firing = heat.firing
-    fraction = biogenic.partial_fraction(sheet, heat, minor)
+    fraction = biogenic.partial_fraction(sheet, heat, heats)
     if fraction is None:
         field = "biogenic_co2_t" if firing.biomass == "yes" else "co2_t"
         return {field: _rounded(sheet, firing, field, mass, stands)}
@@ -124,7 +126,7 @@ def _burn(sheet: Worksheet, heat: Heat, heats: list[Heat], estimate_biogenic: bo
         masses = {"co2": by_carbon.mass, **masses}
     gases: dict[str, Term] = {}
     if "co2" in masses:
-        gases = _co2(sheet, heat, masses["co2"], waste_is_minor(sheet, heats), stands)
+        gases = _co2(sheet, heat, masses["co2"], heats, stands)
     monitored_biogenic = gases.pop("biogenic_co2_t", None) if firing.monitored else None
     co2e = {}
     for gas in ("ch4", "n2o"):

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from math import ceil, prod
 from statistics import median_low
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
@@ -22,7 +23,9 @@ from smeltledger.methods.worksheet import Term, Worksheet, entered, lacking, tex
 from smeltledger.methods.yearfile import FuelSample
 
 SUBSTITUTION = "98.35(b)(1)"
-_IN_LOTS = ("distillate", "residual", "petroleum_coke")
+_IN_LOTS = ("distillate", "residual", "kerosene", "jet_fuel", "petroleum_coke")
+_PIPED_GASES = {"natural_gas", "biogas", "landfill_gas", "other_biomass_gases"}
+T = TypeVar("T")
 
 
 class Frequency(NamedTuple):
@@ -40,9 +43,27 @@ def required_frequency(firing: Firing, tier: int) -> Frequency:
         return Frequency("with each lot", None)
     if firing.dimension == "solid":
         return Frequency("weekly, analyzed monthly", 1)
-    if firing.dimension == "gas" and tier == 3 and firing.biomass == "no":
+    parts = firing.use.components
+    is_piped = total(part.percent for part in parts if part.fuel in _PIPED_GASES) == 100
+    if firing.dimension == "gas" and tier == 3 and firing.biomass == "no" and not is_piped:
         return Frequency("daily with an on-line analyzer, else weekly", 1)
     return Frequency("quarterly", 3)
+
+
+def averaging_clause(sheet: Worksheet, firing: Firing, field: str) -> str:
+    """From 2025 a Tier 3 gas has paragraphs of its own."""
+    own = field != "hhv" and firing.dimension == "gas"
+    own = own and bool(sheet.parameter("gas_carbon_weighted_by_mass").value)
+    return "98.33(a)(3)(iii)" if own else "98.33(a)(2)(ii)"
+
+
+def next_to_gap(results: Sequence[tuple[date | None, T]], side: str) -> T | None:
+    """Of a month's results, the one immediately before or after a gap, if their dates tell."""
+    days = [day for day, _ in results if day]
+    if len(days) < len(results):
+        return None
+    nearest = max(days) if side == "before" else min(days)
+    return dict(results)[nearest] if days.count(nearest) == 1 else None
 
 
 @dataclass(frozen=True)
@@ -52,8 +73,8 @@ class Measured:
     field: str
     unit: str
     by_month: dict[int, Term]
-    periods: list[Term]
-    """What a plain mean averages: each sampling period's result, or its substitute."""
+    values: list[Term]
+    """What a plain mean averages: every result, and a substitute for each missed period."""
     substituted: list[int]
     valid_count: int
     substitute_count: int
@@ -94,16 +115,13 @@ class _Property:
         carbon = "kg C/gallon" if firing.dimension == "liquid" else "kg C/kg"
         units = {"hhv": firing.hhv_unit, "carbon_content": carbon, "molecular_weight": "kg/kg-mole"}
         self.unit = units[field]
-        self.samples = [
-            (
-                months,
-                entered(
-                    f"Sample for {name_months(months)}", value, self.unit, place, sample.sample_id
-                ),
-            )
-            for place, sample, value in _results(firing, field)
-            for months in [range(sample.first_month, sample.last_month + 1)]
-        ]
+        self.samples: list[tuple[range, Term]] = []
+        self.dates: list[date | None] = []
+        for place, sample, value in _results(firing, field):
+            months = range(sample.first_month, sample.last_month + 1)
+            label = f"Sample for {name_months(months)}"
+            self.samples.append((months, entered(label, value, self.unit, place, sample.sample_id)))
+            self.dates.append(sample.date)
 
     def _mean(self, key: str, label: str, values: Sequence[Term], citation: str, how: str) -> Term:
         joined = " + ".join(map(str, values))
@@ -126,29 +144,11 @@ class _Property:
             if len(found) > 1:
                 label = f"Mean {self.words} for {name_months(months)}"
                 how = "Plain mean of the period's results"
-                found = [self._mean(str(months[0]), label, found, "98.33(a)(2)(ii)", how)]
+                clause = averaging_clause(self.sheet, self.firing, self.field)
+                found = [self._mean(str(months[0]), label, found, clause, how)]
             if found:
                 by_month |= dict.fromkeys(months, found[0])
         return by_month
-
-    def periods(self) -> dict[range, Term]:
-        """For a plain mean: each sampling period once, with the mean of its results."""
-        found: dict[range, list[Term]] = {}
-        for months, term in self.samples:
-            if overlap(months, self.firing.span):
-                found.setdefault(months, []).append(term)
-        return {
-            months: values[0]
-            if len(values) == 1
-            else self._mean(
-                f"{months.start}-{months[-1]}",
-                f"Mean {self.words} of the samples for {name_months(months)}",
-                values,
-                "98.33(a)(2)(ii)",
-                "Plain mean of the period's results",
-            )
-            for months, values in found.items()
-        }
 
     def _neighbour(self, side: str) -> Term | None:
         sample = getattr(self.firing.use, f"sample_{side}")
@@ -161,16 +161,18 @@ class _Property:
         )
         return entered(label, value, self.unit, replace(self.place, field=side), sample.source)
 
-    def _nearest(self, valid: dict[int, Term], months: list[int]) -> list[Term | None]:
-        earlier = [term for month, term in valid.items() if month < months[0]]
-        later = [term for month, term in valid.items() if month > months[-1]]
-        return [
-            earlier[-1] if earlier else self._neighbour("before"),
-            later[0] if later else self._neighbour("after"),
-        ]
+    def _side(self, side: str, valid: dict[int, Term], months: list[int]) -> Term | None:
+        """The nearest result in `months`, or else the neighbouring year's."""
+        if not months:
+            return self._neighbour(side)
+        month = max(months) if side == "before" else min(months)
+        dated = zip(self.dates, self.samples, strict=True)
+        results = [(day, term) for day, (span, term) in dated if month in span]
+        return next_to_gap(results, side) or valid[month]
 
     def substitute(self, valid: dict[int, Term], months: list[int]) -> tuple[Term, str] | None:
-        before, after = self._nearest(valid, months)
+        before = self._side("before", valid, [month for month in valid if month < months[0]])
+        after = self._side("after", valid, [month for month in valid if month > months[-1]])
         gap = f"{self.firing.subject} has no {self.words} for {name_months(months)}"
         place = replace(self.place, month=months[0])
         if not (before or after):
@@ -210,7 +212,8 @@ def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
     source = _Property(sheet, firing, field)
     valid = source.valid()
     by_month = {month: term for month, term in valid.items() if month in firing.span}
-    periods = source.periods()
+    own = [(span, term) for span, term in source.samples if overlap(span, firing.span)]
+    periods = {span for span, _ in own}
     required = required_frequency(firing, firing.tier).months or 12
     period_months = min(required, median_low(map(len, periods))) if periods else 1
     methods: dict[int, str] = {}
@@ -228,9 +231,9 @@ def measured(sheet: Worksheet, firing: Firing, field: str) -> Measured:
         field=field,
         unit=source.unit,
         by_month=by_month,
-        periods=[*periods.values(), *substitutes],
+        values=[*(term for _, term in own), *substitutes],
         substituted=list(methods),
-        valid_count=sum(any(m in firing.span for m in span) for span, _ in source.samples),
+        valid_count=len(own),
         substitute_count=len(substitutes),
         period_months=period_months,
         plausible=source.plausible(),
@@ -271,7 +274,7 @@ def annual_average(
         absent = lacking(words.capitalize(), values.unit, place, note)
         return absent if firing.burning else Term(absent.value, absent.line)
     if averaging(sheet, firing) == "plain":
-        inputs, equation, formula = values.periods, "", "Plain mean of the results and substitutes"
+        inputs, equation, formula = values.values, "", "Plain mean of the results and substitutes"
         value = total(term.value for term in inputs) / len(inputs)
         arithmetic = f"({' + '.join(map(str, inputs))}) ÷ {len(inputs)}"
     else:
@@ -296,7 +299,7 @@ def annual_average(
         value,
         values.unit,
         equation=equation,
-        citation="98.33(a)(3)(iii)" if equation.startswith("C-5") else "98.33(a)(2)(ii)",
+        citation=averaging_clause(sheet, firing, values.field),
         formula=formula,
         arithmetic=arithmetic,
         inputs=inputs,

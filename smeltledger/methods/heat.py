@@ -83,6 +83,8 @@ def _boiler_ratio(sheet: Worksheet, firing: Firing) -> Term:
 
 def _takes_measured_hhv(firing: Firing) -> bool:
     """Tier 3 may choose. Under a CEMS, sampled values are the best available information."""
+    if firing.tier == 4 and firing.biomass == "partly":  # 98.33(e)(3)(iv)(A) prescribes Tier 1.
+        return False
     if firing.tier == 4 and any(sample.hhv for sample in firing.use.samples):
         return True
     return firing.tier == 2 or (firing.tier > 2 and firing.use.measured_hhv)
@@ -127,6 +129,10 @@ def heat_input(sheet: Worksheet, firing: Firing) -> Heat:
     )
     if firing.tier == 4:
         route, inputs, arithmetic = MONITORED, [term], str(term)
+        if firing.biomass == "partly":
+            route = route._replace(co2_citation="98.33(e)(3)(iv)(A)")
+        elif measured:
+            route = route._replace(co2=MEASURED_HHV.co2)
     return Heat(firing, route, term, inputs, arithmetic, blend, hhv, measured)
 
 

@@ -35,6 +35,10 @@ def _run(totals: Totals, year: int, rule: Exit) -> int:
     return len(list(takewhile(is_under, range(year, 0, -1))))
 
 
+def _met(rule: Exit) -> str:
+    return f"{rule.years} years in a row under {grouped(rule.under_t)} t"
+
+
 def _status(programme: Programme, totals: Totals, year: int) -> tuple[Any, str, str]:
     limit, citation = f"{grouped(programme.threshold_t)} t", programme.threshold_citation
     over = [y for y, t in totals.items() if Fraction(t.co2e_t) >= Fraction(programme.threshold_t)]
@@ -50,20 +54,28 @@ def _status(programme: Programme, totals: Totals, year: int) -> tuple[Any, str, 
                 "stop under this program is not covered here: ask the agency."
             )
             return "undetermined", message, citation
-        message = (
-            f"The facility is under {limit} in every year known here. If it has ever reported, it "
-            "must go on: enter the earlier years' totals."
-        )
+        message = f"The facility is under {limit} in every year known here. "
+        if rule := next((r for r in programme.exits if _run(totals, year, r) >= r.years), None):
+            message += (
+                "If it has ever reported, it may stop once it has notified EPA: it has "
+                f"{_met(rule)}."
+            )
+            return "under", message, rule.citation
+        message += "If it has ever reported, it must go on: enter the earlier years' totals."
         return "under", message, citation
     for last in range(max(over) + 1, year + 1):
         for rule in programme.exits:
             if _run(totals, last, rule) < rule.years:
                 continue
-            met = f"{rule.years} years in a row under {grouped(rule.under_t)} t"
+            met = _met(rule)
+            keep = (
+                f"The records of {last - rule.years + 1} to {last} are kept for three years after "
+                "the year in which reporting stops, if that is longer than usual."
+            )
             if last == year:
                 message = (
                     f"The facility must report {year}, and may then stop: that makes {met}. "
-                    f"Notify EPA by March 31, {year + 1}, with the reason for the fall."
+                    f"Notify EPA by March 31, {year + 1}, with the reason for the fall. {keep}"
                 )
                 return "may_stop", message, rule.citation
             if unsure := [
@@ -76,7 +88,7 @@ def _status(programme: Programme, totals: Totals, year: int) -> tuple[Any, str, 
                 return "undetermined", message, rule.citation
             message = (
                 f"The facility had {met} by {last}. If it notified EPA then, it need not report "
-                f"until a year reaches {limit}."
+                f"until a year reaches {limit}. {keep}"
             )
             return "may_have_stopped", message, rule.citation
     through = year if totals[year].complete else year - 1

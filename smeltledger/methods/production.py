@@ -13,7 +13,7 @@ Output = tuple[ProductResult, Annual]
 
 
 def unit_production(sheet: Worksheet, unit: yf.Unit) -> list[Output]:
-    citation = sheet.clauses["production"]
+    citation = sheet.clauses["unit_production"]
     if unit.is_furnace and not unit.production:
         message = (
             f"{unit.id} has no {sheet.process.metal} product. The report gives the output of each."

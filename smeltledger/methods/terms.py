@@ -136,7 +136,7 @@ InstrumentKind = Literal["scale", "fuel_meter", "billing_meter", "cems", "analyz
 INSTRUMENT_KINDS = {
     "scale": "Scale or weigh feeder",
     "fuel_meter": "Fuel flow meter",
-    "billing_meter": "Supplier's billing meter",
+    "billing_meter": "Unrelated supplier's billing meter",
     "cems": "CEMS monitor",
     "analyzer": "Laboratory analyzer",
     "other": "Other instrument",

@@ -92,6 +92,13 @@ def _cems_subpart(sheet: Worksheet, unit: yf.Unit, members: Sequence[UnitYear]) 
         )
         place = Place(record="unit", unit_id=unit.id, field="filed_under_c")
         sheet.finding("error", "subpart_not_allowed", message, "98.333(c)", place)
+    elif unit.filed_under_c:
+        message = (
+            f"{unit.id} carries a furnace's gas and is filed under subpart C, though subpart R "
+            "asks for a monitored furnace's CO₂ under R. Clear the choice, or say why it holds."
+        )
+        place = Place(record="unit", unit_id=unit.id, field="filed_under_c")
+        sheet.finding("warning", "subpart_in_doubt", message, "98.183(b)(1), 98.186(a)", place)
     return "C" if unit.filed_under_c and sheet.process.subpart == "R" else sheet.process.subpart
 
 

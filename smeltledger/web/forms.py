@@ -133,7 +133,8 @@ class CellForm(Form):
         label="If this is an estimate, how was it made?",
         required=False,
         max_length=NOTE_LENGTH,
-        help_text="Filling this in marks the month as estimated in the report.",
+        help_text="This marks the month as estimated in the report. Give the cause too, and what "
+        "was done about it (98.3(g)(4)).",
     )
     substitute_hours = NumberField(
         label="Hours of missing data",
@@ -183,7 +184,7 @@ class FillForm(HourRangeForm):
     substitute_method = NoteField(
         label="The cause, and how the estimate was made",
         max_length=NOTE_LENGTH,
-        help_text="It goes into the report (98.35(b)(2)).",
+        help_text="Say what was repaired too (98.3(g)(4)). It goes into the report (98.35(b)(2)).",
     )
     replace_measured = forms.BooleanField(
         label="Replace measured values too",

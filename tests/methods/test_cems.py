@@ -314,3 +314,11 @@ def test_a_zinc_cems_may_measure_process_co2_alone():
 def test_no_months_are_no_hours_at_their_own_place_in_the_year():
     assert hours_of(2025, range(10, 10)).start == 273 * 24
     assert hours_of(2025, range(1, 1)).stop == 0
+
+
+def test_tires_under_a_cems_take_tier_1_whatever_is_sampled():
+    tires = fuel(
+        "tires", "short_ton", 1000, samples=[{"first_month": 1, "last_month": 1, "hhv": "32"}]
+    )
+    result = result_of(plant(boiler(tires, co2_method="cems", cems=QUARTERS)))
+    assert result["totals"]["biogenic_co2_t"] == "577.7"  # 1,000 × 28 × 85.97 ÷ 1,000 × 0.24

@@ -115,6 +115,21 @@ def test_the_default_for_waste_holds_up_to_a_tenth_of_the_heat(gas_mmbtu, biogen
     assert codes(result, "error") == ([] if result["complete"] else ["missing_biogenic_fraction"])
 
 
+@pytest.mark.parametrize(("year", "errors"), [(2024, ["missing_biogenic_fraction"]), (2025, [])])
+def test_from_2025_tires_do_not_count_against_the_default_for_waste(year, errors):
+    # Waste gives 995 of 13,795 mmBtu, and tires 2,800.
+    wastes = fuel("msw", "short_ton", 100), fuel("tires", "short_ton", 100)
+    result = result_of(plant(boiler(*wastes, fuel("natural_gas", "mmbtu", 10000)), year=year))
+    assert codes(result, "error") == errors
+
+
+@pytest.mark.parametrize("gas_mmbtu", [0, 1])
+def test_a_flue_gas_fraction_is_questioned_where_other_fuel_burns(gas_mmbtu):
+    tires = fuel("tires", "short_ton", 100, biogenic_fraction="0.2")
+    result = result_of(plant(boiler(tires, fuel("natural_gas", "mmbtu", gas_mmbtu))))
+    assert codes(result).count("biogenic_fraction_of_fuel") == gas_mmbtu
+
+
 @pytest.mark.parametrize(("year", "ch4"), [(2016, None), (2017, "1.22")])
 def test_plastics_have_ch4_only_once_table_c2_lists_them(year, ch4):
     assert first_fuel(burn("plastics", "short_ton", 1000, year=year)).get("ch4_t") == ch4

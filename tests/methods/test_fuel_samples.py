@@ -65,6 +65,18 @@ def test_a_missed_sample_takes_the_substitute_of_98_35(more, values, code):
     assert code in codes(result) and result["complete"]
 
 
+@pytest.mark.parametrize(("last_day", "february"), [("2025-01-30", "26"), (None, "25")])
+def test_a_substitute_takes_the_results_next_to_the_gap_where_dates_tell(last_day, february):
+    samples = [
+        sample(1, 1, hhv="24", date=last_day),
+        sample(1, 1, hhv="20", date="2025-01-02"),
+        sample(3, 3, hhv="28", date="2025-03-01"),
+        sample(3, 3, hhv="32", date="2025-03-20"),
+    ]
+    result = burn("bituminous", "short_ton", 1, 1, 1, tier=2, samples=samples)
+    assert first_fuel(result)["measured"][0]["months"][:3] == ["22", february, "30"]
+
+
 def test_with_no_sample_at_all_nothing_is_guessed():
     result = burn("bituminous", "short_ton", 1000, tier=3)
     assert (codes(result, "error"), result["totals"]["co2_t"]) == (["missing_fuel_sample"], "0.0")
@@ -112,6 +124,23 @@ def test_one_sample_may_stand_for_only_so_many_months(key, unit, hhv, most):
         assert ("sampling_too_rare" in codes(result)) is (last > most)
 
 
+def test_gas_burned_in_both_halves_of_the_year_needs_two_samples():
+    winters = ("natural_gas", "scf", 1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1)
+    one, two = [sample(1, 12, hhv="0.001")], [sample(1, 6, hhv="0.001"), SECOND]
+    assert "sampling_too_rare" in codes(burn(*winters, tier=2, samples=one))
+    assert "sampling_too_rare" not in codes(burn(*winters, tier=2, samples=two))
+    assert codes(burn(*winters, tier=1, samples=one), "error") == []
+    assert codes(burn(*winters, tier=1, samples=two), "error") == ["tier_not_allowed"]
+
+
+@pytest.mark.parametrize("key", ["kerosene", "jet_fuel"])
+def test_kerosene_is_a_distillate_oil_sampled_by_lot(key):
+    result = burn(
+        key, "gallon", *[1] * 12, size="300", tier=2, samples=[sample(1, 12, hhv="0.135")]
+    )
+    assert result["complete"] and first_fuel(result)["sampling_frequency"] == "with each lot"
+
+
 @pytest.mark.parametrize(("second", "warned"), [("2025-09-14", True), ("2025-09-15", False)])
 def test_two_gas_samples_must_be_four_months_apart(second, warned):
     samples = [sample(1, 6, hhv="0.001", date="2025-05-15"), SECOND | {"date": second}]
@@ -131,12 +160,12 @@ def test_a_substitute_reaches_across_a_change_of_tier():
     ("samples", "mean"),
     [
         ([sample(1, 6, hhv="20"), sample(7, 12, hhv="29"), sample(3, 3, hhv="20")], 23),
-        ([sample(1, 6, hhv="19"), sample(1, 6, hhv="21"), sample(7, 12, hhv="30")], 25),
+        ([sample(1, 6, hhv="19"), sample(1, 6, hhv="20"), sample(7, 12, hhv="30")], 23),
         # One missed quarterly lot takes one substitute, 21.
         ([sample(1, 3, hhv="20"), sample(7, 9, hhv="22"), sample(10, 12, hhv="29")], 23),
     ],
 )
-def test_a_plain_mean_counts_each_sampling_period_once(samples, mean):
+def test_a_plain_mean_counts_every_result_and_substitute_once(samples, mean):
     assert (
         annual(
             burn("bituminous", "short_ton", *[1] * 12, tier=2, averaging="plain", samples=samples)

@@ -27,6 +27,7 @@ def emitting(tons, *earlier, quarters=4, **more):
     [
         (["25000"], "must_report", "98.2(a)(2)"),
         (["24999.9"], "under", "98.2(a)(2)"),
+        (["14999.9"] * 3, "under", "98.2(i)(2)"),
         (["25000", *["24999.9"] * 4], "must_continue", "98.2(i)"),
         (["25000", *["24999.9"] * 5], "may_stop", "98.2(i)(1)"),
         (["25000", *["14999.9"] * 2], "must_continue", "98.2(i)"),
@@ -109,6 +110,7 @@ def scale(*events, **more):
         "accuracy_percent": "1",
         "accuracy_basis": "x",
         "interval_months": 6,
+        "calibration_method": "Test weights",
     }
     listed = [{"date": day, "kind": kind, "error_percent": "5.1"} for day, kind in events]
     return result_of(emitting("1", instruments=[instrument | {"events": listed} | more]))
@@ -132,6 +134,25 @@ def test_a_failed_calibration_stands_until_one_passes():
     assert "calibration_failed" not in codes(scale(failed, passed))
     assert "5.0%" in finding(scale(passed, kind="fuel_meter"), "calibration_failed")["message"]
     assert "calibration_due" not in codes(scale(kind="billing_meter"))
+
+
+def test_a_meters_data_stay_invalid_from_its_failure_to_its_next_pass():
+    failures = [(day, "failed_calibration") for day in ("2025-03-10", "2025-04-01")]
+    result = scale(*failures, ("2025-07-02", "calibration"), kind="fuel_meter")
+    (invalid,) = [f["message"] for f in result["findings"] if f["citation"] == "98.3(i)(7)"]
+    assert "on 2025-03-10, and passed on 2025-07-02" in invalid
+
+
+def test_accuracy_is_asked_of_scales_and_a_calibration_method_of_all():
+    blank = {"accuracy_basis": "", "calibration_method": ""}
+    assert {"missing_accuracy", "missing_calibration_method"} <= {*codes(scale(**blank))}
+    meter = codes(scale(kind="fuel_meter", **blank))
+    assert "missing_calibration_method" in meter and "missing_accuracy" not in meter
+
+
+def test_a_facility_that_may_stop_is_told_which_records_to_keep_longer():
+    duty = result_of(emitting("1", "25000", "1", "1"))["obligation"]
+    assert "records of 2023 to 2025 are kept for three years after" in duty["message"]
 
 
 def in_california(*fuels, gwp_set="sar", **more):

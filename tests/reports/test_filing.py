@@ -137,6 +137,18 @@ def test_a_large_tier_2_gas_is_reproduced_from_its_months_and_from_its_average()
     assert values(sheet.report, title)["CO₂, including biogenic"] == expected
 
 
+def test_steam_is_given_by_month_and_tier_3_names_its_heat_value():
+    steam = fuel("bituminous", "lb_steam", 500, 700, tier=2, boiler_ratio="0.0014")
+    coal = fuel("anthracite", "short_ton", 9, tier=3, samples=[sample(1, 1, carbon_content="0.8")])
+    inputs = sheet_of(plant(boiler(steam, coal))).inputs
+    table = group(inputs, "B-1: Bituminous").monthly
+    assert [row.label for row in table.heads] == ["Steam raised"]
+    assert [row.value for _, (row,) in table.lines[:3]] == ["500", "700", "0"]
+    typed = values(inputs, "B-1: Anthracite")
+    assert typed["Heat value for CH₄ and N₂O"] == "Default"
+    assert typed["Default high heat value"] == "25.09"
+
+
 def test_every_route_of_subpart_c_is_reproduced_from_the_typed_inputs():
     sheet = sheet_of(everything())
     molar = F(

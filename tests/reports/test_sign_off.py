@@ -259,6 +259,12 @@ class TestLock:
 
 @pytest.mark.usefixtures("unprinted")
 class TestAfterSigning:
+    def test_the_45_days_end_on_a_business_day(self, api):
+        signed(api)
+        # The 45th day is Saturday, May 23, and the Monday is Memorial Day.
+        step = api.ok("POST", "reopen/", {"reason": "A late bill.", "found_on": "2026-04-08"})
+        assert step["resubmit_by"] == "2026-05-26"
+
     def test_reopening_needs_a_reason_and_runs_45_days_until_the_next_filing(
         self, api, browser_client
     ):

@@ -105,7 +105,13 @@ def rarities():
     blend = {"fuel_name": "Mix", "components": mix}
     carbon = [sample(1, 6, carbon_content="0.7"), sample(3, 3, carbon_content="0.8")]
     gas = [sample(1, 1, carbon_content="0.7", molecular_weight="17")]
+    lots = [
+        sample(month, month, hhv=hhv, date=f"2025-{month:02}-{day}")
+        for month, day, hhv in ((1, 25, "24"), (1, 10, "20"), (3, 11, "28"), (3, 20, "33"))
+    ]
     lines = [
+        fuel("bituminous", "short_ton", 100, 200, 300, tier=2, samples=lots),
+        fuel("bituminous", "short_ton", 100, 200, 300, tier=2, samples=lots, averaging="plain"),
         fuel("bituminous", "metric_ton", 10, 20, 30, tier=3, samples=carbon),
         fuel("bituminous", "lb", 10**6, tier=2),
         fuel("natural_gas", "ccf", 10**5, tier=3, samples=gas),

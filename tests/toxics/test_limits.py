@@ -42,6 +42,27 @@ def test_lead_at_a_vent_is_held_to_the_strictest_limit_in_force(lead, more, limi
     assert float(found["margin_percent"]) == approx(100 - float(lead) / float(limit) * 100)
 
 
+def test_a_new_source_at_an_old_plant_holds_only_its_own_vent_to_the_lower_limit():
+    test = made_on(lead="0.5")
+    vents = (
+        stack(test, id="old", furnaces=[furnace()]),
+        stack(test, id="furnace", furnaces=[furnace(began="after_2011", id="BF-2")]),
+        stack(test, id="kettles", new_source=True),
+    )
+    result = inventory_of(*vents)
+    limits = {each["stack"]: each["limit"] for each in result["checks"] if each["kind"] == "lead"}
+    assert limits == {"old": "1.0", "furnace": "0.20", "kettles": "0.20"}
+    assert check(result, "lead_average")["limit"] == "0.20"
+
+
+def test_a_dioxin_test_of_two_runs_clears_nothing_and_settles_no_retest():
+    test = made_on(gas=GAS, dioxin_teq="0.05")
+    del test["runs"][2]
+    result = inventory_of(stack(test, furnaces=[furnace()]))
+    assert check(result, "dioxin_teq")["verdict"] == "undetermined"
+    assert {each["state"] for each in result["retests"]} == {"untested"}
+
+
 def test_an_excess_is_never_printed_as_its_limit():
     result = inventory_of(stack(made_on(lead="1.0001")))
     assert figure(result, "test:S-1:2025-04-15:lead")["shown"] == "1.0001"

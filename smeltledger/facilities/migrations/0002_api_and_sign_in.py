@@ -14,6 +14,22 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="instrument",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("scale", "Scale or weigh feeder"),
+                    ("fuel_meter", "Fuel flow meter"),
+                    ("billing_meter", "Unrelated supplier's billing meter"),
+                    ("cems", "CEMS monitor"),
+                    ("analyzer", "Laboratory analyzer"),
+                    ("other", "Other instrument"),
+                ],
+                max_length=20,
+                verbose_name="Type",
+            ),
+        ),
         migrations.CreateModel(
             name="FeedBatch",
             fields=[

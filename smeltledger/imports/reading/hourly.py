@@ -71,7 +71,11 @@ _STATUSES = dict.fromkeys(["ok", "valid", "good", "normal", "measured"], "measur
     "substituted": "substitute",
     "invalid": "invalid",
 }
-_METHOD_CODES = dict.fromkeys(range(1, 5), "measured") | dict.fromkeys(range(6, 13), "substitute")
+_METHOD_CODES = {
+    **dict.fromkeys((1, 2, 3, 4, 17, 53), "measured"),
+    **dict.fromkeys((*range(6, 13), 20, 23, 55), "substitute"),
+}
+"""From Table 4a of 40 CFR 75.57."""
 
 
 class Hour(NamedTuple):

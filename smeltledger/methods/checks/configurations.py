@@ -33,8 +33,8 @@ def _objection(sheet: Worksheet, unit: yf.Unit, members: list[yf.Unit]) -> tuple
         message = f"it has a unit of over {limit} mmBtu/hr. Report that unit by itself."
         return message, "max_heat_input_mmbtu_hr"
     solid = any(MEASURES[use.unit].dimension in ("solid", "steam") for use in unit.fuels)
-    if unit.kind == "common_pipe" and (solid or len({use.key for use in unit.fuels}) > 1):
-        return "a pipe carries one liquid or gaseous fuel. Report any other fuel apart.", "kind"
+    if unit.kind == "common_pipe" and solid:
+        return "a pipe carries a liquid or gaseous fuel. Report any other fuel apart.", "kind"
     return None
 
 
@@ -47,6 +47,13 @@ def check_configuration(sheet: Worksheet, unit: yf.Unit, members: list[yf.Unit])
         message = f"{unit.id} cannot be reported as a {noun}: {objection[0]}"
         place = _field(unit, objection[1])
         sheet.finding("error", "configuration_not_allowed", message, citation, place)
+    elif unit.kind == "common_pipe" and len({use.key for use in unit.fuels}) > 1:
+        message = (
+            f"{unit.id} has several fuels. If they are metered apart and then mixed in this pipe, "
+            "say so. Otherwise report each pipe by itself."
+        )
+        place = _field(unit, "kind")
+        sheet.finding("warning", "pipe_with_several_fuels", message, "98.34(b)(1)(vi)", place)
     if not unit.id.startswith(prefix):
         message = f"The ID of {unit.id} must begin with {prefix}."
         sheet.finding("warning", "id_prefix", message, citation, _field(unit, "code"))

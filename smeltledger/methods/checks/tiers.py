@@ -10,7 +10,8 @@ from smeltledger.methods.heat import Heat, share_percent, waste_is_minor
 from smeltledger.methods.periods import add_months, name_months, overlap
 from smeltledger.methods.worksheet import Worksheet
 
-_DISTILLATES = ("distillate_1", "distillate_2", "distillate_4")
+_DISTILLATES = ("distillate_1", "distillate_2", "distillate_4", "kerosene", "jet_fuel")
+"""Distillate fuel oil as 98.6 defines it."""
 
 
 def _exempt_from_tier2(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
@@ -46,11 +47,20 @@ def _covered(firing: Firing, first_month: int, last_month: int) -> list[int]:
     return [month for month in firing.burning if first_month <= month <= last_month]
 
 
+def _too_few(runs: list[list[int]], period_months: int) -> bool:
+    """Whether samples reach into more calendar quarters or half-years than there are samples."""
+    periods = {(month - 1) // period_months for run in runs for month in run}
+    return len(periods) > sum(map(bool, runs))
+
+
 def _hhv_is_sampled(firing: Firing) -> bool:
     """At or above the frequency of 98.34(a), in every month that the fuel burned."""
     most = fuel_samples.required_frequency(firing, 2).months or 12
     runs = [_covered(firing, s.first_month, s.last_month) for s in firing.use.samples if s.hhv]
-    return {month for run in runs if len(run) <= most for month in run} == {*firing.burning}
+    runs = [run for run in runs if len(run) <= most]
+    return {month for run in runs for month in run} == {*firing.burning} and not _too_few(
+        runs, most
+    )
 
 
 def _objection(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> tuple[str, str] | None:
@@ -101,13 +111,16 @@ def _check_sampling(sheet: Worksheet, firing: Firing) -> None:
     frequency = fuel_samples.required_frequency(firing, firing.tier)
     citation = "98.34(a)(2)" if firing.tier == 2 else "98.34(b)(3)"
     place = replace(firing.place, record="fuel_sample")
-    for number, sample in enumerate(firing.use.samples, 1):
-        months = _covered(firing, sample.first_month, sample.last_month)
-        if frequency.months and len(months) > frequency.months:
+    runs = [_covered(firing, each.first_month, each.last_month) for each in firing.use.samples]
+    most = frequency.months or 12
+    for number, months in enumerate(runs, 1):
+        if len(months) > most or (_too_few([months], most) and _too_few(runs, most)):
             message = (
                 f"One sample of {firing.subject} stands for {name_months(months)}, but it must be "
                 f"sampled {frequency.words}. Shorten the sample's period; the rest is substituted."
             )
+            if firing.dimension != "gas":
+                message += " If it is delivered in lots, one sample a lot is enough: say so."
             sheet.finding(
                 "warning", "sampling_too_rare", message, citation, replace(place, number=number)
             )
@@ -169,5 +182,7 @@ def check_tier(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> bool:
                 "results must be weighted. They are; change the setting to agree."
             )
             at = replace(place, field="averaging")
-            sheet.finding("warning", "averaging_not_allowed", message, "98.33(a)(2)(ii)", at)
+            field = "hhv" if firing.tier == 2 else "carbon_content"
+            clause = fuel_samples.averaging_clause(sheet, firing, field)
+            sheet.finding("warning", "averaging_not_allowed", message, clause, at)
     return True

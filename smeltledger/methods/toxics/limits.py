@@ -29,8 +29,9 @@ def of_rule(sheet: Sheet, key: str) -> Limit | None:
 
 
 def of_vent(stack: StackYear) -> Limit | None:
-    """63.543(a) and (b)."""
-    key = "lead.new" if stack.sheet.toxics.new_source else "lead.existing"
+    """63.543(a) and (b). Each furnace or other source is new or existing by itself (63.542)."""
+    is_new = stack.stack.new_source or any(f.began == "after_2011" for f in stack.stack.furnaces)
+    key = "lead.new" if is_new or stack.sheet.toxics.new_source else "lead.existing"
     return of_rule(stack.sheet, key) if stack.is_vent else None
 
 

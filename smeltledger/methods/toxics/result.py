@@ -67,7 +67,7 @@ class PollutantTotal(Part, kw_only=True):
     complete: bool
     note: str = ""
     stack_code: str = ""
-    """Form R's basis of estimate for the largest share. The codes are unconfirmed."""
+    """Form R's basis of estimate for the largest share."""
     fugitive_code: str = ""
 
 

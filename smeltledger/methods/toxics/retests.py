@@ -42,11 +42,7 @@ def _due(stack: StackYear, test: Tested, key: str) -> tuple[date, str]:
         )
         sheet.flag("warning", "extension_not_allowed", message, _CLAUSE, test.place())
     months = sheet.value("retest.extended" if asked and eligible else f"retest.{key}")
-    note = (
-        "Extended on written request"
-        if asked
-        else "May be extended to 24 months on written request"
-    )
+    note = "Extended on written request" if asked else "You may apply for up to 24 months"
     return add_months(test.date, int(months.value)), note * eligible
 
 

@@ -36,9 +36,9 @@ def check_congeners(test: Tested) -> None:
 
 
 def shortfalls(test: Tested, key: str) -> Iterator[tuple[str, str, str, Place]]:
-    """Against 63.547's runs for lead and hydrocarbons: a code, message, citation and place."""
+    """Against the runs of 63.547 and 63.7(e)(3): a code, message, citation and place."""
     sheet, runs = test.sheet, test.runs_with(key)
-    if key not in _LEAST or "runs" not in sheet.values:
+    if "runs" not in sheet.values:
         return
     needed, noun = sheet.values["runs"].factor, POLLUTANTS[key].noun
     if len(runs) < needed.value:
@@ -46,6 +46,8 @@ def shortfalls(test: Tested, key: str) -> Iterator[tuple[str, str, str, Place]]:
             f"The test of {test.name} has {noun} in {len(runs)} of the {needed.value} runs needed."
         )
         yield "too_few_runs", message, needed.citation, test.place()
+    if key not in _LEAST:
+        return
     field, row = _LEAST[key]
     least, (name, unit) = sheet.values[row].factor, RUN_FIELDS[field]
     for run in runs:

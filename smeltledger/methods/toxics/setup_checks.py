@@ -76,7 +76,7 @@ def check_stack(stack: StackYear) -> None:
         sheet.flag("notice", "archived_test", message, memo("3.1"), Place(record="air_toxics"))
     if stack.stack.thc_cems:
         message = f"The hydrocarbon CEMS data of {stack.id} are not kept or checked here."
-        sheet.flag("notice", "thc_cems", message, "40 CFR 63.543", stack.place("thc_cems"))
+        sheet.flag("notice", "thc_cems", message, "40 CFR 63.543(h)", stack.place("thc_cems"))
     latest = [test for test in stack.tests if test.runs_with("dioxin_teq")][-1:]
     for test in stack.all_tests:
         if sheet.file.as_of and test.date > sheet.file.as_of:

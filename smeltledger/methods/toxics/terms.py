@@ -76,7 +76,7 @@ TRI_CODES = {
     "E2": "site factor",
     "O": "other",
 }
-"""Form R's bases of estimate. They are recalled, and not confirmed in EPA's instructions."""
+"""Form R's bases of estimate, as in EPA's TRI data dictionary."""
 
 
 def units_of(pollutant: str) -> list[str]:

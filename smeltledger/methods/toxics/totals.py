@@ -162,7 +162,7 @@ class Totals:
         return PollutantTotal(
             pollutant=key,
             name=pollutant.name,
-            cas=pollutant.cas + " (unconfirmed)" * (pollutant.cas_status == "recalled"),
+            cas=pollutant.cas,
             group=pollutant.group,
             part_of=pollutant.part_of,
             ref=f"total:{key}",

@@ -106,6 +106,7 @@ class Stack(Part, kw_only=True):
     temperature_f: Decimal | None = None
     lead_cems: bool = False
     thc_cems: bool = False
+    new_source: bool = False
     furnaces: list[StackFurnace] = []
     borrowed: list[BorrowedFactor] = []
     lead_months: list[LeadMonth] = []

@@ -61,13 +61,22 @@ def _annual(source: Source, fuel: FuelResult, use: yf.FuelUse) -> Iterator[Row]:
         co2, label = all_co2(source, fuel), "Ratio B of rated heat input to rated steam"
         yield given(label, use.boiler_ratio, citation, "mmBtu/lb", final=bool(co2 and co2.complete))
     if fuel.measured and fuel.quantity != "0":
-        row = chosen("Averaging", terms.AVERAGING[fuel.averaging or ""], "98.33(a)(2)(ii)")
+        clause = source.figures.get(f"{fuel.ref}:{fuel.measured[-1].name}")
+        how = terms.AVERAGING[fuel.averaging or ""]
+        row = chosen("Averaging", how, clause.citation if clause else citation)
         if fuel.averaging == "plain":
-            row.note = "Each sampling period counts once, so the months may average otherwise."
+            row.note = "Every result counts once, so the months may average otherwise."
         yield row
         yield from (_average(source, fuel, each) for each in fuel.measured)
     hhv = source.figures.get(f"{fuel.ref}:hhv")
-    if hhv and not any(each.name == "hhv" for each in fuel.measured):
+    is_measured = any(each.name == "hhv" for each in fuel.measured)
+    if fuel.tier == 3 and (heat := source.figures.get(f"{fuel.ref}:heat_input_mmbtu")):
+        label, which = "Heat value for CH₄ and N₂O", "Measured" if is_measured else "Default"
+        yield chosen(label, which, "98.37(b)(25)")
+        if not (is_measured or hhv):
+            default = heat.inputs[-1]
+            yield given("Default high heat value", default.value, "98.37(b)", default.unit)
+    if hhv and not is_measured:
         if not use.components:
             yield given("Moisture", use.moisture_percent, citation, "%")
         words = "of the blend" if use.components else "as burned"
@@ -90,7 +99,8 @@ def _monthly(source: Source, fuel: FuelResult, use: yf.FuelUse) -> Iterator[Row]
         entry = entries.get(month)
         burned = convert(entry.quantity, entry.unit or use.unit, fuel.unit) if entry else None
         note = "estimate" if entry and entry.substitute_method else ""
-        row = given("Fuel burned", burned, citation, MEASURES[fuel.unit].label, note=note)
+        label = "Steam raised" if fuel.unit == "lb_steam" else "Fuel burned"
+        row = given(label, burned, citation, MEASURES[fuel.unit].label, note=note)
         yield replace(row, month=month)
         for each in fuel.measured if burned else []:
             row = given(
@@ -108,7 +118,7 @@ def _fuel(source: Source, unit: UnitResult, fuel: FuelResult) -> Iterator[Group]
     use, title = _line(source, unit, fuel), fuel_title(source, unit, fuel)
     rows, co2 = list(_annual(source, fuel, use)), all_co2(source, fuel)
     warning = fuel_warning(co2, {row.figure: row.value for row in rows}) if co2 else ""
-    if fuel.measured:
+    if fuel.measured or fuel.unit == "lb_steam":
         rows += _monthly(source, fuel, use)
     yield Group(
         subpart="C",

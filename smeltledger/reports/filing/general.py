@@ -52,7 +52,10 @@ def _particulars(source: Source) -> Iterator[Row]:
     if facts.plant_code:
         yield given("Plant code", facts.plant_code, "98.36(b), (c)")
     label = "Tied to a rate-regulated utility's generators"
-    yield chosen(label, yes_or_no(facts.utility_generation), "98.36(f)")
+    row = chosen(label, yes_or_no(facts.utility_generation), "98.36(f)")
+    if facts.utility_generation:
+        row.note = "It is asked of each unit. One that answers no may use the verifier instead."
+    yield row
 
 
 def _parents(source: Source) -> Iterator[Row]:

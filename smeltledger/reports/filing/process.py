@@ -57,7 +57,8 @@ def _material(source: Source, charge: ChargeResult) -> Iterator[Row]:
 
 def _furnace(source: Source, unit: UnitResult) -> Group:
     process, citation = source.process, source.process.clauses["units"]
-    rows = [given("ID", unit.id, citation), chosen("Type", terms.UNIT_KINDS[unit.kind], citation)]
+    kind = "98.337(c)(9)" if process.subpart == "GG" else citation
+    rows = [given("ID", unit.id, citation), chosen("Type", terms.UNIT_KINDS[unit.kind], kind)]
     if unit.process_co2_t or not (unit.cems or unit.stack):
         label = f"Process CO₂, Equation {process.unit_equation}"
         figure_id = f"{unit.ref}:process_co2_t"
@@ -66,7 +67,7 @@ def _furnace(source: Source, unit: UnitResult) -> Group:
         rows.append(given("Annual production capacity", unit.capacity_short_tons, citation, TONS))
     for product in unit.production:
         label, figure_id = f"Annual production of {product.product}", f"{product.ref}:short_tons"
-        rows.append(source.figure(label, figure_id, TONS, process.clauses["production"]))
+        rows.append(source.figure(label, figure_id, TONS, process.clauses["unit_production"]))
     for charge in unit.charges:
         if not charge.excluded_reason:
             rows += _material(source, charge)

@@ -104,9 +104,14 @@ class Step(_OnAVersion):
 
     @property
     def resubmit_by(self) -> date | None:
-        """98.3(h)(1) and (2)."""
-        days = tables.parameter("revision_days", self.year.year).value
-        return self.found_on and self.found_on + timedelta(days=int(days))
+        """98.3(h)(1) and (2), moved off a weekend or federal holiday by 98.3(b)(4)."""
+        if not self.found_on:
+            return None
+        import holidays  # Slow to import, and seldom needed.
+
+        days = int(tables.parameter("revision_days", self.year.year).value)
+        calendar = holidays.country_holidays("US")
+        return calendar.get_nth_working_day(self.found_on + timedelta(days=days - 1), 1)
 
 
 class Filing(_OnAVersion):

@@ -49,7 +49,7 @@ _LAYOUTS: dict[str, tuple[str, Sequence[Column]]] = {
         ],
     ),
     "Form R": (
-        "Air releases for TRI Form R (section numbers and codes are unconfirmed)",
+        "Air releases for TRI Form R (the codes are suggestions)",
         [
             _POLLUTANT,
             _CAS,

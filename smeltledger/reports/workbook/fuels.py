@@ -2,7 +2,7 @@
 
 from smeltledger.methods import biogenic
 from smeltledger.methods.combustion import Combustion
-from smeltledger.methods.heat import Heat, heat_input, waste_is_minor
+from smeltledger.methods.heat import Heat, heat_input
 from smeltledger.methods.periods import name_months
 from smeltledger.methods.subpart_a import GAS_NAMES
 from smeltledger.methods.units import UnitYear
@@ -113,7 +113,7 @@ class _Fuel:
         fossil = {} if self.firing.monitored else {"co2_t": self.mass("co2_t", all_co2 - part)}
         return fossil | {"biogenic_co2_t": part}
 
-    def gases(self, *, estimate_biogenic: bool, minor_waste: bool) -> dict[str, Cell]:
+    def gases(self, heats: list[Heat], *, estimate_biogenic: bool) -> dict[str, Cell]:
         firing, parts = self.firing, self.blend.parts if self.blend else []
         biomass = firing.biomass != "no" or any(part.fuel.biomass != "no" for part in parts)
         co2, gases = None, {}
@@ -122,7 +122,7 @@ class _Fuel:
         elif firing.tier < 3 or (firing.monitored and estimate_biogenic and biomass):
             co2 = self.by_heat("co2")
         if co2:
-            partial = biogenic.partial_fraction(self.book.rules, self.heat, minor_waste)
+            partial = biogenic.partial_fraction(self.book.rules, self.heat, heats)
             gases = self.split(co2, partial)
         elif firing.monitored:
             self.working.remark("CO₂", "In the CEMS's total, and not added again.")
@@ -159,11 +159,10 @@ def write(book: Book, year: UnitYear) -> tuple[list[Source], list[Cell]]:
     cems = (book.rules.file.stack_of(unit) or unit).cems
     estimate = cems is None or cems.biogenic_fraction is None
     heats = [heat_input(book.rules, burned.firing) for burned in year.fuels]
-    minor = waste_is_minor(book.rules, heats)
     sources, under_cems = [], []
     for burned, heat in zip(year.fuels, heats, strict=True):
         firing, fuel = burned.firing, _Fuel(book, samples, burned, heat)
-        gases = fuel.gases(estimate_biogenic=estimate, minor_waste=minor)
+        gases = fuel.gases(heats, estimate_biogenic=estimate)
         if firing.monitored and "biogenic_co2_t" in gases:
             under_cems.append(gases.pop("biogenic_co2_t"))
         name = f"{firing.name}, Tier {firing.tier}"

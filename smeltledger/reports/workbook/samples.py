@@ -1,12 +1,13 @@
 """A fuel's measured properties: the Samples sheet, substitutes (98.35) and annual averages."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
 from smeltledger.methods import terms
 from smeltledger.methods.firing import Firing
-from smeltledger.methods.fuel_samples import SUBSTITUTION
+from smeltledger.methods.fuel_samples import SUBSTITUTION, averaging_clause, next_to_gap
 from smeltledger.methods.measures import MEASURES
 from smeltledger.methods.periods import MONTHS, name_months, overlap
 from smeltledger.methods.result import PropertyResult
@@ -24,7 +25,7 @@ from smeltledger.reports.workbook.formulas import (
     whole,
 )
 
-_AVERAGING = "98.33(a)(2)(ii)"
+Periods = dict[range, list[tuple[date | None, Cell]]]
 
 
 class Samples:
@@ -32,7 +33,7 @@ class Samples:
 
     def __init__(self, book: Book) -> None:
         self.book = book
-        self._written: dict[tuple[str, str, str], dict[range, list[Cell]]] = {}
+        self._written: dict[tuple[str, str, str], Periods] = {}
 
     def entry(self, label: str, value: Decimal, unit: str, note: str) -> Cell:
         sheet = self.book.sheets["Samples"]
@@ -42,7 +43,7 @@ class Samples:
         sheet.next_row()
         return entry
 
-    def by_period(self, firing: Firing, measured: PropertyResult) -> dict[range, list[Cell]]:
+    def by_period(self, firing: Firing, measured: PropertyResult) -> Periods:
         key = firing.use.key.lower(), firing.dimension, measured.name
         if key not in self._written:
             words = terms.FUEL_PROPERTIES[measured.name]
@@ -61,7 +62,7 @@ class Samples:
                         str(x) for x in (sample.sample_id, sample.lab, sample.date) if x
                     )
                     entry = self.entry(name_months(months), value, measured.unit, note)
-                    periods.setdefault(months, []).append(entry)
+                    periods.setdefault(months, []).append((sample.date, entry))
         return self._written[key]
 
 
@@ -77,12 +78,13 @@ class Property:
 
     def __post_init__(self) -> None:
         self.words = terms.FUEL_PROPERTIES[self.measured.name]
+        self.clause = averaging_clause(self.working.book.rules, self.firing, self.measured.name)
         self.periods = self.samples.by_period(self.firing, self.measured)
         self.valid: dict[int, Cell] = {}
         for found, run in groupby(MONTHS, self._covering):
             months = list(run)
             if found:
-                self.valid |= dict.fromkeys(months, self._mean(found, months))
+                self.valid |= dict.fromkeys(months, self._mean([c for _, c in found], months))
         self.substitutes = self._substitutes()
         by_month = self.valid | {m: value for run, value in self.substitutes for m in run}
         self.row: list[Cell] = []
@@ -92,19 +94,20 @@ class Property:
             substituted = [month for month in values if month not in self.valid]
             self.row = monthly.property_row(self.working.book, heads, values, substituted)
 
-    def _covering(self, month: int) -> list[Cell]:
+    def _covering(self, month: int) -> list[tuple[date | None, Cell]]:
         return [each for span, cells in self.periods.items() if month in span for each in cells]
 
     def _mean(self, results: list[Cell], months: list[int]) -> Cell:
         if len(results) == 1:
             return results[0]
         label, how = f"Mean {self.words} for {name_months(months)}", "Plain mean of the results"
-        return self.working.step(label, average(results), self.measured.unit, how, _AVERAGING)
+        return self.working.step(label, average(results), self.measured.unit, how, self.clause)
 
     def _side(self, side: str, months: list[int]) -> Cell | None:
         """The nearest of `months`, or else the neighbouring year's result."""
         if months:
-            return self.valid[max(months) if side == "before" else min(months)]
+            month = max(months) if side == "before" else min(months)
+            return next_to_gap(self._covering(month), side) or self.valid[month]
         sample = getattr(self.firing.use, f"sample_{side}")
         if not (value := getattr(sample, self.measured.name, None)):
             return None
@@ -130,10 +133,11 @@ class Property:
         return found
 
     def _plain_mean(self) -> Formula:
-        results = [
-            average(cells)
-            for span, cells in self.periods.items()
+        results: list[Formula] = [
+            result
+            for span, found in self.periods.items()
             if overlap(span, self.firing.span)
+            for _, result in found
         ]
         counts: list[Formula] = [whole(len(results))]
         for months, value in self.substitutes:
@@ -162,4 +166,4 @@ class Property:
             how = f"Σ (value × {weight}) ÷ Σ ({weight})"
         figure_id = f"{self.firing.ref}:{self.measured.name}"
         label, unit = f"Annual {self.words}", self.measured.unit
-        return self.working.step(label, formula, unit, how, _AVERAGING, figure_id=figure_id)
+        return self.working.step(label, formula, unit, how, self.clause, figure_id=figure_id)

@@ -346,6 +346,15 @@ class Migration(migrations.Migration):
                         blank=True, default=False, verbose_name="It has a hydrocarbon CEMS"
                     ),
                 ),
+                (
+                    "new_source",
+                    models.BooleanField(
+                        blank=True,
+                        default=False,
+                        help_text="One built or rebuilt after May 19, 2011, other than a building put up to control an older source's dust. It is then held to 0.20 mg/dscm of lead, as is a new furnace's stack.",
+                        verbose_name="It vents a new source",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["id"],
@@ -463,7 +472,7 @@ class Migration(migrations.Migration):
                     models.BooleanField(
                         blank=True,
                         default=False,
-                        verbose_name="24 months to the next lead test were requested in writing",
+                        verbose_name="24 months to the next lead test were granted on written request",
                     ),
                 ),
                 (
@@ -471,7 +480,7 @@ class Migration(migrations.Migration):
                     models.BooleanField(
                         blank=True,
                         default=False,
-                        verbose_name="24 months to the next hydrocarbon test were requested in writing",
+                        verbose_name="24 months to the next hydrocarbon test were granted on written request",
                     ),
                 ),
                 (
@@ -539,7 +548,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=False,
                         help_text="Built or rebuilt after May 19, 2011. Each vent is then held to 0.20 mg/dscm of lead.",
-                        verbose_name="The smelter is a new source",
+                        verbose_name="The whole smelter is a new source",
                     ),
                 ),
                 (

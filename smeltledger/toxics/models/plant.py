@@ -41,7 +41,7 @@ class ToxicsSettings(ToxicsRecord):
         help_text="Switching it off hides it and deletes nothing.",
     )
     new_source = flag(
-        "The smelter is a new source",
+        "The whole smelter is a new source",
         "Built or rebuilt after May 19, 2011. Each vent is then held to 0.20 mg/dscm of lead.",
     )
     average_from = optional_date(

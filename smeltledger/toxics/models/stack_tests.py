@@ -30,8 +30,8 @@ class StackTest(ToxicsRecord):
     tested_by = short_text("Tested by")
     notes = long_text("Notes")
     reverberatory_off = flag("The collocated reverberatory furnace was not operating")
-    lead_extension = flag("24 months to the next lead test were requested in writing")
-    thc_extension = flag("24 months to the next hydrocarbon test were requested in writing")
+    lead_extension = flag("24 months to the next lead test were granted on written request")
+    thc_extension = flag("24 months to the next hydrocarbon test were granted on written request")
     # Not an `Evidence`: adding one of those would outdate a draft greenhouse gas report.
     report_name = models.CharField(
         "Test report", max_length=NAME_LENGTH, blank=True, validators=[printable]

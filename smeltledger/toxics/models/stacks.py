@@ -68,6 +68,12 @@ class Stack(Located):
     )
     lead_cems = flag("It has a lead CEMS", "You then enter its monthly means.")
     thc_cems = flag("It has a hydrocarbon CEMS")
+    new_source = flag(
+        "It vents a new source",
+        "One built or rebuilt after May 19, 2011, other than a building put up to control an "
+        "older source's dust. It is then held to 0.20 mg/dscm of lead, as is a new furnace's "
+        "stack.",
+    )
 
     editable = ("code", *(name for name in tx.Stack.__struct_fields__ if name not in _LISTS))
     identity = ("code",)

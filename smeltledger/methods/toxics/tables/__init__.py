@@ -19,7 +19,6 @@ class Pollutant(NamedTuple):
     key: str
     name: str
     cas: str
-    cas_status: str
     group: str
     """`metal`, `tested` (the organics that the memo takes from tests), `other` or `congener`."""
     part_of: str
