@@ -130,7 +130,7 @@ def test_a_plant_goes_from_nothing_to_a_clean_result_through_the_api(api, owner)
     new.ok("POST", "tier4-answers/", {"unit_id": "F-1", "solid_primary_fuel": False})
     new.ok("POST", "monitoring-plans/", everything()["monitoring_plan"])
     scale = {"instrument": "S", "kind": "scale", "accuracy_percent": "1", "accuracy_basis": "x"}
-    new.ok("POST", "instruments/", scale | {"interval_months": 12})
+    new.ok("POST", "instruments/", scale | {"interval_months": 12, "calibration_method": "Weights"})
     new.ok(
         "POST",
         "instrument-events/",
