@@ -75,7 +75,7 @@ class Endpoint(GenericAPIView[Any]):
                 return HttpResponseNotModified(headers={"ETag": tag})
         return response
 
-    def _is_dry_run(self) -> bool:
+    def is_dry_run(self) -> bool:
         """A dry run that is misspelt, or that the route does not have, must not write."""
         query = self.request.query_params
         for name in (name for name in query if re.search("dry.?run", name, re.IGNORECASE)):
@@ -94,13 +94,13 @@ class Endpoint(GenericAPIView[Any]):
         if not safety.matches(wanted, self._etag()):
             raise safety.Outdated
         response = handler()
-        if scope and response.status_code == 200 and not self._is_dry_run():
+        if scope and response.status_code == 200 and not self.is_dry_run():
             held.refresh_from_db()
             response["ETag"] = self._etag()
         return response
 
     def _write(self, handler: Callable[[], Response], *_: Any, **__: Any) -> Response:
-        dry_run, headers = self._is_dry_run(), self.request.headers
+        dry_run, headers = self.is_dry_run(), self.request.headers
         if not (dry_run or "If-Match" in headers or "Idempotency-Key" in headers):
             return handler()
         write = partial(self._if_unchanged, handler)

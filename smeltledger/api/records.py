@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -13,6 +14,7 @@ from rest_framework.response import Response
 
 from smeltledger.api import filters, serializers
 from smeltledger.api.base import Endpoint
+from smeltledger.config.routes import YEAR
 from smeltledger.emissions.snapshot import Records
 from smeltledger.facilities import evidence, records
 from smeltledger.facilities.models import Evidence, Line, SetupRecord
@@ -74,9 +76,12 @@ class RecordDetail(_Records):
         return Response(status=204)
 
 
-def record_views(model: type[SetupRecord]) -> tuple[type[Endpoint], type[Endpoint]]:
-    """The list and the detail view of one kind of record."""
-    shape, tag = serializers.record_serializer(model), _TAGS.get(model.__name__, "Set-up")
+def record_routes(
+    key: str, model: type[SetupRecord], shape: Any = None, tag: str = ""
+) -> list[URLPattern]:
+    """The list and the detail route of one kind of record."""
+    shape = shape or serializers.record_serializer(model)
+    tag = tag or _TAGS.get(model.__name__, "Set-up")
     help_text = "With a new `unit`: the months were in it all along, so do not convert them."
     relabel = [OpenApiParameter("relabel", bool, description=help_text)] * issubclass(model, Line)
     one, many = model._meta.verbose_name, model._meta.verbose_name_plural
@@ -94,10 +99,12 @@ def record_views(model: type[SetupRecord]) -> tuple[type[Endpoint], type[Endpoin
         patch=extend_schema(summary=f"Change or restore: {one}", parameters=relabel),
         delete=extend_schema(summary=f"Archive: {one}"),
     )
-    return (
-        describe_list(type(f"{model.__name__}List", (RecordList,), options)),
-        describe_detail(type(f"{model.__name__}Detail", (RecordDetail,), options)),
-    )
+    listing = describe_list(type(f"{model.__name__}List", (RecordList,), options))
+    detail = describe_detail(type(f"{model.__name__}Detail", (RecordDetail,), options))
+    return [
+        path(f"{YEAR}{key}/", listing.as_view(), name=key),
+        path(f"{YEAR}{key}/<int:id>/", detail.as_view(), name=f"{key}-detail"),
+    ]
 
 
 class Monthly(Endpoint):
@@ -133,7 +140,7 @@ class Monthly(Endpoint):
         rows = [series.Row(**defaults | row) for row in self.posted_rows(MAX_ROWS)]
         saved = series.upsert(self.actor, self.year, self.kind, rows)
         counts = Counter(outcome for _, outcome in saved.cells)
-        if request.query_params.get("dry_run") != "true":
+        if not self.is_dry_run():
             self.year.refresh_from_db(fields=["revision"])
         outcomes = {name: counts[name] for name in ("created", "updated", "cleared", "unchanged")}
         added = [str(line) for line in saved.lines_added]

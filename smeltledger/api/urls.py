@@ -98,11 +98,7 @@ urlpatterns: list[URLPattern] = [
     ),
 ]
 for _key, _model in KINDS.items():
-    _list, _detail = records.record_views(_model)
-    urlpatterns += [
-        path(f"{YEAR}{_key}/", _list.as_view(), name=_key),
-        path(f"{YEAR}{_key}/<int:id>/", _detail.as_view(), name=f"{_key}-detail"),
-    ]
+    urlpatterns += records.record_routes(_key, _model)
 urlpatterns += imports_urls.urlpatterns
 urlpatterns += quality_urls.urlpatterns
 urlpatterns += toxics_urls.urlpatterns

@@ -83,9 +83,9 @@ def _remind_of(year: ReportingYear, today: date) -> None:
     latest = results.latest(year)
     if latest.stale or not latest.result:
         return
-    owed = to_do(year, latest, today)
     if today > max(each.obligation.due_date for each in latest.by_programme().values()) + LAPSE:
         return
+    owed = to_do(year, latest, today)
     occasions = sorted(set(_occasions(owed, today)))
     for user, address in recipients(year.facility) if occasions else []:
         try:

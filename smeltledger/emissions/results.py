@@ -231,12 +231,15 @@ class Latest:
     calculated_revision: int | None = None
     calculated_at: datetime | None = None
     failure: str = ""
-    programmes: tuple[str, ...] = ()
     all_data: dict[str, Any] | None = None
 
     @cached_property
     def result(self) -> Result | None:
         return msgspec.convert(self.data, Result) if self.data else None
+
+    @property
+    def programmes(self) -> tuple[str, ...]:
+        return tuple(key for key in programmes() if key in (self.all_data or {}))
 
     def by_programme(self) -> dict[str, Result]:
         return msgspec.convert(self.all_data or {}, dict[str, Result])
@@ -269,6 +272,5 @@ def latest(year: ReportingYear, programme: str = FEDERAL) -> Latest:
         calculated_revision=stored.revision,
         calculated_at=stored.calculated_at,
         failure=stored.failure,
-        programmes=tuple(key for key in programmes() if key in data),
         all_data=data,
     )

@@ -2,11 +2,16 @@ from django.utils import timezone
 
 from smeltledger.config.celery import app
 from smeltledger.emissions import reminders, results
+from smeltledger.toxics import results as toxics
 
 
 @app.task(name="emissions.recompute")
 def recompute(year_id: int) -> None:
-    results.recompute(year_id)
+    """Every write queues this. Air toxics follows in place, which adds no message to a burst."""
+    try:
+        results.recompute(year_id)
+    finally:
+        toxics.recompute(year_id)
 
 
 @app.task(name="emissions.sweep")

@@ -37,7 +37,7 @@ def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     filed, result = _filed(year), latest.result
     findings, tasks = [], []
     if result and result.units and not (year.locked or FEDERAL in filed):
-        findings = [f for f in result.findings if f.severity == "error" or f.is_open_warning]
+        findings = [f for f in result.findings if f.is_open]
         tasks = agenda.coming_up(result, today)
     if result and today.year > year.year and _is_latest(year):
         tasks += agenda.calibrations(result, today)

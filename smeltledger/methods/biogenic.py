@@ -6,20 +6,11 @@ from msgspec.structs import replace
 
 from smeltledger.methods import tables
 from smeltledger.methods.firing import Firing
-from smeltledger.methods.heat import Heat, share_percent, waste_is_minor
+from smeltledger.methods.heat import Heat, waste_is_minor
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet, entered, lacking, written
 
 CITATION = "98.33(e)"
-
-
-def _too_much_for_the_default(sheet: Worksheet, heats: list[Heat]) -> str:
-    """98.33(e)(3)(iv): what gives over a tenth of the heat, and so bars the default for waste."""
-    if not tables.optional_parameter("waste_share_without_tires", sheet.rules_year):
-        return "" if waste_is_minor(sheet, heats) else "Waste and tires give"
-    waste = [heat for heat in heats if heat.firing.use.fuel == "msw"]
-    limit = Fraction(sheet.parameter("waste_share_limit_percent").value)
-    return "Waste gives" if share_percent(waste, heats) > limit else ""
 
 
 def _check_measured(sheet: Worksheet, firing: Firing, heats: list[Heat], place: Place) -> None:
@@ -29,8 +20,7 @@ def _check_measured(sheet: Worksheet, firing: Firing, heats: list[Heat], place: 
         return
     message = (
         f"The biogenic fraction of {firing.subject} is applied to that fuel's CO₂ alone, but a "
-        "test "
-        "gives the fraction of the whole flue gas. "
+        "test gives the fraction of the whole flue gas. "
     ) + (
         "Enter the test's result in the settings of the CEMS instead."
         if firing.monitored
@@ -50,7 +40,9 @@ def partial_fraction(sheet: Worksheet, heat: Heat, heats: list[Heat]) -> Term | 
     if use.biogenic_fraction is not None:
         _check_measured(sheet, firing, heats, place)
         return entered("Biogenic fraction", use.biogenic_fraction, "", place)
-    if use.fuel == "msw" and (cause := _too_much_for_the_default(sheet, heats)):
+    with_tires = not tables.optional_parameter("waste_share_without_tires", sheet.rules_year)
+    if use.fuel == "msw" and not waste_is_minor(sheet, heats, with_tires=with_tires):
+        cause = "Waste and tires give" if with_tires else "Waste gives"
         message = (
             f"{cause} {firing.unit.id} more than a tenth of its heat, so the default "
             f"biogenic fraction of {firing.name} does not apply. Enter the measured fraction. "

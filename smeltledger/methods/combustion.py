@@ -1,5 +1,6 @@
 """Each fuel's CO2, CH4 and N2O under subpart C."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ from smeltledger.methods.checks.tiers import check_tier
 from smeltledger.methods.exact import total
 from smeltledger.methods.firing import Firing, firings
 from smeltledger.methods.heat import Heat, heat_input
-from smeltledger.methods.result import FuelResult
+from smeltledger.methods.result import Figure, FuelResult
 from smeltledger.methods.subpart_a import GAS_NAMES, global_warming_potential
 from smeltledger.methods.tier3 import Mass
 from smeltledger.methods.worksheet import PLACES, Term, Worksheet, text_of
@@ -106,7 +107,13 @@ def _co2(
     return biogenic.split(sheet, firing.ref, firing.subject, whole, part)
 
 
-def _has_biomass(heat: Heat) -> bool:
+def all_co2(figures: Mapping[str, Figure], fuel_ref: str) -> Figure | None:
+    """A fuel's CO2 with its biogenic part, as 98.36(b)(8)(i) wants it."""
+    ids = (f"{fuel_ref}:{field}" for field in ("all_co2_t", "co2_t", "biogenic_co2_t"))
+    return next((figures[each] for each in ids if each in figures), None)
+
+
+def has_biomass(heat: Heat) -> bool:
     parts = heat.blend.parts if heat.blend else []
     return heat.firing.biomass != "no" or any(part.fuel.biomass != "no" for part in parts)
 
@@ -116,7 +123,7 @@ def _burn(sheet: Worksheet, heat: Heat, heats: list[Heat], estimate_biogenic: bo
     stands = stands and not (heat.blend and not heat.blend.parts)
     by_carbon = tier3.by_carbon(sheet, firing) if firing.tier == 3 else None
     # 98.33(b)(6): a CEMS sees all of the unit's CO2. Only its biogenic part comes from the fuel.
-    wanted = firing.tier < 3 or (firing.monitored and estimate_biogenic and _has_biomass(heat))
+    wanted = firing.tier < 3 or (firing.monitored and estimate_biogenic and has_biomass(heat))
     masses = {
         gas: _by_heat(heat, gas, ef)
         for gas in (["co2"] if wanted else []) + ["ch4", "n2o"]

@@ -141,8 +141,9 @@ def share_percent(part: list[Heat], whole: list[Heat]) -> Fraction:
     return 100 * total(heat.mmbtu.value for heat in part if heat.mmbtu) / (all_heat or 1)
 
 
-def waste_is_minor(sheet: Worksheet, heats: list[Heat]) -> bool:
-    """Whether municipal waste and tires together give a unit at most a tenth of its heat."""
+def waste_is_minor(sheet: Worksheet, heats: list[Heat], *, with_tires: bool = True) -> bool:
+    """Whether municipal waste, and tires with it, give a unit at most a tenth of its heat."""
     waste = [heat for heat in heats if heat.firing.biomass == "partly"]
+    waste = [heat for heat in waste if with_tires or heat.firing.use.fuel == "msw"]
     limit = sheet.parameter("waste_share_limit_percent").value
     return share_percent(waste, heats) <= Fraction(limit)

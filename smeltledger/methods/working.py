@@ -74,6 +74,11 @@ class Finding(Part, kw_only=True):
     def is_open_warning(self) -> bool:
         return self.severity == "warning" and not self.explanation
 
+    @property
+    def is_open(self) -> bool:
+        """Whether it stands in the way of signing."""
+        return self.severity == "error" or self.is_open_warning
+
 
 class Input(Part, kw_only=True):
     """A number in a working: another figure, an entry at a place, or a cited rule value."""

@@ -187,7 +187,9 @@ def record_filing(
 
 
 def last_filing(year: ReportingYear, programme: str = FEDERAL) -> Filing | None:
-    return year.filings.filter(report__programme=programme).order_by("report_id", "id").last()
+    filings = year.filings.filter(report__programme=programme).select_related("report")
+    light = filings.defer("report__year_file", "report__result", "report__changes")
+    return light.order_by("report_id", "id").last()
 
 
 class Clock(NamedTuple):

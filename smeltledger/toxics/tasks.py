@@ -1,7 +1,3 @@
-from typing import Any
-
-from celery import signals
-
 from smeltledger.config.celery import app
 from smeltledger.toxics import results
 
@@ -17,10 +13,3 @@ def sweep() -> None:
     owed = dict(results.stale_years().values_list("facility_id", "pk"))
     for year_id in owed.values():
         recompute.delay(year_id)
-
-
-@signals.task_postrun.connect
-def follow_a_write(task: Any, args: list[int], **_: Any) -> None:
-    """Every write queues that one task. Following it in place adds no message to a burst."""
-    if task.name == "emissions.recompute":
-        recompute(*args)

@@ -6,14 +6,13 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smeltledger.api.base import Endpoint
 from smeltledger.api.parsing import ExactJSONParser
-from smeltledger.api.records import RecordDetail, RecordList
 from smeltledger.api.report_serializers import OutputSerializer
 from smeltledger.api.toxics import serializers
 from smeltledger.api.toxics.serializers import toxics_serializer
@@ -23,7 +22,7 @@ from smeltledger.methods.toxics.scenarios import Scenario
 from smeltledger.reports import downloads, outputs
 from smeltledger.reports.models import Output
 from smeltledger.toxics import results, stack_tests, what_if
-from smeltledger.toxics.models import Stack, StackTest, ToxicsRecord
+from smeltledger.toxics.models import Stack, StackTest
 
 TAG = "Air toxics"
 _INVENTORY = {
@@ -36,29 +35,6 @@ _INVENTORY = {
         "air_toxics": {"$ref": "#/components/schemas/Year.Inventory"},
     },
 }
-
-
-def record_views(model: type[ToxicsRecord]) -> dict[str, type[Endpoint]]:
-    """The list and the detail view of one kind of record, by the end of their routes' names."""
-    shape, one = toxics_serializer(model), model._meta.verbose_name
-    listing = f"The {model._meta.verbose_name_plural} entered in this year"
-    verbs = {"get": "Read", "patch": "Change or restore", "delete": "Archive"}
-    described = {
-        ("", RecordList): {
-            "get": extend_schema(summary=listing, responses=shape(many=True)),
-            "post": extend_schema(summary=f"Add: {one}", responses={201: shape}),
-        },
-        ("-detail", RecordDetail): {
-            method: extend_schema(summary=f"{verb}: {one}") for method, verb in verbs.items()
-        },
-    }
-    options = {"model": model, "serializer_class": shape, "tag": TAG}
-    return {
-        ending: extend_schema_view(**methods)(
-            type(model.__name__ + base.__name__, (base,), options)
-        )
-        for (ending, base), methods in described.items()
-    }
 
 
 class Inventory(Endpoint):

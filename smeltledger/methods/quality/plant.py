@@ -61,7 +61,6 @@ class Line:
     place: Place
     entries: Sequence[yf.Month]
     entered_in: str
-    is_whole: bool = True
     excluded: bool = False
 
     def measure_of(self, month: int) -> str:
@@ -86,7 +85,6 @@ def _lines(year: UnitYear) -> list[Line]:
             annual.place,
             given.months,
             given.unit,
-            not annual.unentered,
         )
 
     lines = [

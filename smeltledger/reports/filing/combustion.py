@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from smeltledger.methods import tables, terms
+from smeltledger.methods.combustion import all_co2
 from smeltledger.methods.periods import name_months
-from smeltledger.methods.result import Figure, FuelResult, UnitResult
+from smeltledger.methods.result import FuelResult, UnitResult
 from smeltledger.reports.filing.sheet import Group, Row
 from smeltledger.reports.filing.source import Source, T, chosen, given
 
@@ -31,12 +32,6 @@ def fuel_title(source: Source, unit: UnitResult, fuel: FuelResult) -> str:
     span = range(fuel.first_month, fuel.last_month + 1)
     whole = span == range(source.result.first_month, 13)
     return f"{unit.id}: {fuel.name}" + ("" if whole else f", {name_months(span)}")
-
-
-def all_co2(source: Source, fuel: FuelResult) -> Figure | None:
-    """A fuel's CO2 with its biogenic part, as 98.36(b)(8)(i) wants it."""
-    ids = (f"{fuel.ref}:{field}" for field in ("all_co2_t", "co2_t", "biogenic_co2_t"))
-    return next((source.figures[each] for each in ids if each in source.figures), None)
 
 
 def other_gases(
@@ -72,7 +67,7 @@ def _sampling(source: Source, fuel: FuelResult) -> Iterator[Row]:
 
 
 def _fuel(source: Source, unit: UnitResult, fuel: FuelResult) -> Group:
-    citation, stands, co2 = clause(unit), source.stands(unit), all_co2(source, fuel)
+    citation, stands, co2 = clause(unit), source.stands(unit), all_co2(source.figures, fuel.ref)
     equations = f" ({', '.join(fuel.equations)})" if fuel.equations else ""
     rows = [
         chosen("Method", f"Tier {fuel.tier}{equations}", citation),

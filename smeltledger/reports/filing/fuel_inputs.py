@@ -6,11 +6,12 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from smeltledger.methods import blends, tables, terms, yearfile as yf
+from smeltledger.methods.combustion import all_co2
 from smeltledger.methods.exact import plain
 from smeltledger.methods.measures import MEASURES, convert
 from smeltledger.methods.result import FuelResult, PropertyResult, UnitResult
 from smeltledger.methods.worksheet import ref
-from smeltledger.reports.filing.combustion import SUPPORTING, all_co2, fuel_title
+from smeltledger.reports.filing.combustion import SUPPORTING, fuel_title
 from smeltledger.reports.filing.digits import MOST_PLACES, fuel_warning
 from smeltledger.reports.filing.sheet import Group, Row
 from smeltledger.reports.filing.source import TONS, Source, chosen, given
@@ -58,7 +59,7 @@ def _annual(source: Source, fuel: FuelResult, use: yf.FuelUse) -> Iterator[Row]:
     label = "Annual steam raised" if steam else "Annual fuel burned"
     yield source.figure(label, f"{fuel.ref}:quantity", MEASURES[fuel.unit].label, citation)
     if steam:
-        co2, label = all_co2(source, fuel), "Ratio B of rated heat input to rated steam"
+        co2, label = all_co2(source.figures, fuel.ref), "Ratio B of rated heat input to rated steam"
         yield given(label, use.boiler_ratio, citation, "mmBtu/lb", final=bool(co2 and co2.complete))
     if fuel.measured and fuel.quantity != "0":
         clause = source.figures.get(f"{fuel.ref}:{fuel.measured[-1].name}")
@@ -116,7 +117,7 @@ def _monthly(source: Source, fuel: FuelResult, use: yf.FuelUse) -> Iterator[Row]
 
 def _fuel(source: Source, unit: UnitResult, fuel: FuelResult) -> Iterator[Group]:
     use, title = _line(source, unit, fuel), fuel_title(source, unit, fuel)
-    rows, co2 = list(_annual(source, fuel, use)), all_co2(source, fuel)
+    rows, co2 = list(_annual(source, fuel, use)), all_co2(source.figures, fuel.ref)
     warning = fuel_warning(co2, {row.figure: row.value for row in rows}) if co2 else ""
     if fuel.measured or fuel.unit == "lb_steam":
         rows += _monthly(source, fuel, use)

@@ -1,7 +1,7 @@
 """The Fuels sheet: each fuel's and sorbent's gases under subpart C."""
 
 from smeltledger.methods import biogenic
-from smeltledger.methods.combustion import Combustion
+from smeltledger.methods.combustion import Combustion, all_co2, has_biomass
 from smeltledger.methods.heat import Heat, heat_input
 from smeltledger.methods.periods import name_months
 from smeltledger.methods.subpart_a import GAS_NAMES
@@ -87,8 +87,8 @@ class _Fuel:
         by_mass = book.rules.parameter("gas_carbon_weighted_by_mass").value
         co2 *= carbon.annual(self.averaging, weight if by_mass else None)
         co2 *= weight.annual(self.averaging)
-        ids = (f"{self.firing.ref}:{field}" for field in ("all_co2_t", "co2_t", "biogenic_co2_t"))
-        figure = next(book.figures[each] for each in ids if each in book.figures)
+        figure = all_co2(book.figures, self.firing.ref)
+        assert figure
         return ratio_or_zero(co2, self.working.given(figure.inputs[-1])) * _t_per_kg(book)
 
     def mass(self, field: str, formula: Formula) -> Cell:
@@ -104,18 +104,17 @@ class _Fuel:
             field = "biogenic_co2_t" if self.firing.biomass == "yes" else "co2_t"
             return {field: self.mass(field, co2)}
         unrounded = self.working.step("All CO₂, unrounded", co2, "t", "By the next row's equation")
-        all_co2 = self.mass("all_co2_t", unrounded)
+        whole = self.mass("all_co2_t", unrounded)
         if self.blend and partial.line.figure:
             fraction = self.blend.biogenic_fraction()
         else:
             fraction = self.working.given(partial.line)
         part = self.mass("biogenic_co2_t", unrounded * fraction)
-        fossil = {} if self.firing.monitored else {"co2_t": self.mass("co2_t", all_co2 - part)}
+        fossil = {} if self.firing.monitored else {"co2_t": self.mass("co2_t", whole - part)}
         return fossil | {"biogenic_co2_t": part}
 
     def gases(self, heats: list[Heat], *, estimate_biogenic: bool) -> dict[str, Cell]:
-        firing, parts = self.firing, self.blend.parts if self.blend else []
-        biomass = firing.biomass != "no" or any(part.fuel.biomass != "no" for part in parts)
+        firing, biomass = self.firing, has_biomass(self.heat)
         co2, gases = None, {}
         if firing.tier == 3:
             co2 = self.by_carbon()

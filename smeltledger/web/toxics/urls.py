@@ -1,5 +1,6 @@
 from django.urls import URLPattern, path
 
+from smeltledger.config.routes import YEAR
 from smeltledger.facilities.models import Role
 from smeltledger.reports.models import Output
 from smeltledger.toxics.models import KINDS, Run, RunResult, StackTest
@@ -31,6 +32,5 @@ for _key, _model in KINDS.items():
         ]
 
 urlpatterns: list[URLPattern] = [
-    path(f"facilities/<int:facility_id>/years/<int:year>/{route}", view, name=name)
-    for route, view, name in _VIEWS
+    path(YEAR + route, view, name=name) for route, view, name in _VIEWS
 ]

@@ -153,10 +153,10 @@ class Cell(Page):
         # A refused form replaces only itself, so the offers below it stay as they are.
         dialog = "year/_cell.html" if form.is_bound else "quality/_cell.html"
         missing = kind is MASSES and entry is None and not (self.is_htmx and form.is_bound)
-        offers = estimating.offers(line, month) if missing else []
+        ended = month <= months_ended(self.year.year, timezone.localdate())
         return self.show(
             dialog if self.is_htmx else "year/cell.html",
-            offers=offers if month <= months_ended(self.year.year, timezone.localdate()) else [],
+            offers=estimating.offers(line, month) if missing and ended else [],
             line=line,
             month=month,
             form=form,

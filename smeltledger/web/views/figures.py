@@ -51,8 +51,7 @@ class Overview(LivePage):
         return {
             "coming_up": [(task, task.place and places.url(task.place)) for task in tasks],
             "estimates": [(f, url) for f in findings if (url := places.estimates_url(f))],
-            "to_do": [(f, url) for f, url in linked if f.severity == "error" or f.is_open_warning]
-            + toxics.to_do(self.year),
+            "to_do": [(f, url) for f, url in linked if f.is_open] + toxics.to_do(self.year),
             "explained": [pair for pair in linked if pair[0].explanation],
             "explanations": [(each.warning, each) for each in year.all(Explanation)],
             "filing": latest.result and sign_off.last_filing(self.year, latest.result.programme),

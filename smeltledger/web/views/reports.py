@@ -1,9 +1,11 @@
 """A year's versions, each version's page, and the files that are made of them."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.urls import reverse
@@ -11,6 +13,7 @@ from django.urls import reverse
 from smeltledger.emissions import results
 from smeltledger.facilities.access import Scope
 from smeltledger.facilities.models import ProgrammeChoice, Role
+from smeltledger.methods.programmes import ProgrammeNotChosen
 from smeltledger.methods.revisions import changed_inputs
 from smeltledger.reports import downloads, jobs, outputs, sign_off, versions
 from smeltledger.reports.models import Job, Output, Report
@@ -70,15 +73,15 @@ class Version(VersionPage):
             "obstacles": [] if report.signature else sign_off.obstacles(report),
         }
         if report.drifted:
-            file = results.export(self.year)[0]
-            taken_up = report.programme in results.latest(self.year).programmes
-            now = results.latest(self.year, report.programme) if taken_up else None
-            context["since"] = changed_inputs(report.inputs, file)
-            context["total_now"] = now and not now.stale and now.result and now.result.totals
+            context["since"] = changed_inputs(report.inputs, results.export(self.year)[0])
+            with suppress(ProgrammeNotChosen):
+                now = results.latest(self.year, report.programme)
+                context["total_now"] = not now.stale and now.result and now.result.totals
         return context
 
     def get(self, request: HttpRequest) -> HttpResponse:
         report = self.report
+        prefetch_related_objects([report], "steps", "filings", "outputs")
         context: dict[str, Any] = {"since": None} | (
             self._annual() if report.is_drawn_annual else {}
         )

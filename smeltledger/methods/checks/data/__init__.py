@@ -44,7 +44,7 @@ def check_data(sheet: Worksheet, plant: Plant, stocks: Sequence[StockBalance]) -
         ),
         ran(
             "Supplier against lab",
-            supplier_lab.check(sheet, plant),
+            supplier_lab.check(sheet),
             [supplier_lab.CODE],
             ["supplier_lab_percent"],
             "a material with results from both",

@@ -6,7 +6,6 @@ from smeltledger.methods.carbon import as_weighed_percent
 from smeltledger.methods.checks.data.warning import limit, warn
 from smeltledger.methods.exact import brief, total
 from smeltledger.methods.quality.pieces import apart
-from smeltledger.methods.quality.plant import Plant
 from smeltledger.methods.result import Place
 from smeltledger.methods.worksheet import Worksheet
 
@@ -15,7 +14,7 @@ _LEAST = Fraction("0.1")
 """In points of percent. Traces differ by large shares and weigh nothing."""
 
 
-def check(sheet: Worksheet, plant: Plant) -> int:
+def check(sheet: Worksheet) -> int:
     examined = 0
     for material in sheet.file.materials:
         sides: dict[str, dict[int, Fraction]] = {"supplier": {}, "lab": {}}
