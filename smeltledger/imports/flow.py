@@ -176,7 +176,9 @@ def _keep(job: Import, target: Target, actor: Actor, preview: Preview) -> None:
     ):
         Evidence.objects.create(**identity, file=job.file.name)
     counts = ", ".join(f"{count:,} {outcome}" for outcome, count in preview.counts.items())
-    activity.note(Actor(actor.user, "import"), job.year, f"imported {job.name}: {counts}")
+    activity.note(
+        Actor(actor.user, "import"), job.year, f"imported {job.name}: {counts or 'bills kept'}"
+    )
 
 
 def _save(job: Import, reading: Reading, preview: Preview, stage: str) -> None:
@@ -205,9 +207,8 @@ def _write(job: Import, target: Target, reading: Reading) -> Preview:
                 reading.note(OVERTAKEN, warning=True)
             elif job.applying and reading.is_settled:
                 _remember(job, reading)
-                if changes:
-                    _keep(job, target, actor, preview)
                 if changes or target.bills:
+                    _keep(job, target, actor, preview)
                     job.bills, job.applied_at = msgspec.to_builtins(target.bills), timezone.now()
                     same = seen.revision == year.revision
                     preview.effect = seen.effect if same else None

@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from smeltledger.emissions import loading
+from smeltledger.emissions.models import CemsHour
 from smeltledger.facilities.models import Change, Membership
 from smeltledger.imports import flow
 from smeltledger.imports.models import Import
@@ -105,6 +106,23 @@ def test_each_example_goes_through_the_pages(actor, browser_client, name):
         ("soda-ash", 1): 210,
         ("soda-ash", 2): 195.5,
     }
+
+
+def test_epas_columns_go_through_the_pages(actor, browser_client):
+    stack = furnace(co2_method="cems", cems={"co2_basis": "wet"})
+    year = loading.load_facility(actor, year_file(plant(stack)))
+    content = (IMPORTS / "cems-ecmps-header.csv").read_bytes()
+    content += (
+        b"01/14/2025 00,1.00,,,CO2,5.4,5.5,01,99,1900000,1.05,1995000,2000000,1,,8.1,,,9,9,\n"
+    )
+    upload = {"kind": "cems-hours", "file": SimpleUploadedFile("hours.csv", content)}
+    url = browser_client.post(pages(year) + "imports/", upload)["Location"]
+    assert "no column for the furnace or unit" in browser_client.get(url).text
+    browser_client.post(url, {"action": "answer", "answer:unit_id": "F-1"})
+    assert "Apply 1 change" in browser_client.get(url).text
+    browser_client.post(url, {"action": "apply"})
+    stored = CemsHour.objects.values_list("start", "co2_percent", "flow_scfh").get()
+    assert stored == ("2025-01-14T00:00", 5.5, 2000000)
 
 
 def test_every_error_is_listed_and_nothing_is_applied(api):
@@ -228,6 +246,7 @@ def test_a_months_bill_is_completed_by_the_one_imported_before(api):
         bill.format("2024-12-17", "2025-01-15", 3000), "fuel-use", answers=answers, apply=True
     )
     assert (first["stage"], api.rows("fuel-use/")) == ("applied", [])
+    assert api.find("documents/", name="m.csv")
     api.upload(bill.format("2025-01-16", "2025-02-16", 6400), "fuel-use", apply=True)
     assert [(r["month"], r["quantity"]) for r in api.rows("fuel-use/")] == [(1, "4700")]
 
@@ -249,7 +268,8 @@ def test_a_large_file_waits_for_the_worker_which_checks_the_rights_again(api, mo
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
-def test_each_template_reads_back_with_no_question(actor, owner, ending):
+def test_each_template_reads_back_with_no_question(actor, owner, ending, monkeypatch):
+    monkeypatch.setattr(flow, "INLINE_BYTES", 2**30)
     api = Importer(owner, loading.load_facility(actor, year_file(everything())))
     for kind in (
         "masses",
@@ -258,6 +278,8 @@ def test_each_template_reads_back_with_no_question(actor, owner, ending):
         "fuel-samples",
         "production",
         "operating-hours",
+        "sorbent-use",
+        "cems-hours",
     ):
         job = api.upload(api.send("GET", f"import-templates/{kind}/{ending}/").content, kind)
         assert [error["message"] for error in job["errors"]] == [

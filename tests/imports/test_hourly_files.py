@@ -93,6 +93,14 @@ def test_a_year_on_daylight_saving_time_is_declared_and_converted(head, late, ba
     assert starts(content, clock="daylight") == [f"{hour:%FT%R}" for hour in hours]
 
 
+def test_a_later_table_on_daylight_saving_time_is_asked_about():
+    april = file("Start time", "2025-04-20 00:00", "2025-04-20 01:00")
+    march = file("Start time", "2025-03-09 01:00", "2025-03-09 03:00")
+    content = f"{april.strip()}\n{march}"
+    assert "lacks 2025-03-09 02:00" in cause(content)
+    assert "2025-04-19T23:00" in starts(content, clock="daylight")
+
+
 def test_flow_in_scfm_and_minutes_of_operation_are_converted():
     content = file(
         "start", EXPECTED[0], rest="Op time (min),CO2 ppm,Flow (scfm)", values="45,55000,1000.5"

@@ -279,6 +279,13 @@ class TestBills:
         rows = read("fuel-use", BILLS + "B-1,gas,2025-01-01,2025-03-31,1")
         assert [row.split(",")[3] for row in rows] == ["0.344444", "0.311112", "0.344444"]
 
+    def test_a_bill_inside_another_is_an_overlap(self):
+        content = (
+            "Unit ID,Fuel,From,To,Therms\nB-1,gas,2025-01-01,2025-10-31,3100\n"
+            "B-1,gas,2025-02-01,2025-02-28,2800\n"
+        )
+        assert "both cover 2025-02-01 to 2025-02-28" in refusal("fuel-use", content, 2025)
+
     def test_a_gap_and_an_overlap_are_flagged(self):
         start = BILLS + self.FIRST + self.SECOND
         gap = start + self.THIRD.replace("02-17", "02-20")

@@ -151,7 +151,9 @@ def _whole_months(reading: Reading, line: Sequence[Bill]) -> list[Entry]:
         length = calendar.monthrange(year, month)[1]
         start, end = date(year, month, 1), date(year, month, length)
         in_use = (
-            days for m, days in covered if m[0].first <= end and m[-1].last >= start - _RETIRED
+            days
+            for m, days in covered
+            if m[0].first <= end and max(bill.last for bill in m) >= start - _RETIRED
         )
         if (days := min(each[year, month] for each in in_use)) < length:
             text = "The bills cover only part of some months. What is to become of those?"

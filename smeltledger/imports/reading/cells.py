@@ -31,6 +31,8 @@ class Sheet(msgspec.Struct):
     hidden: bool = False
     separator: str = ""
     """Of a text file."""
+    unended: bool = False
+    """Whether a text file stops without ending its last line."""
 
 
 def exact(number: float) -> Decimal:

@@ -141,7 +141,7 @@ def _check_total(
         n.value for p in parts for c in columns for n in quantities.numbers.readable([p.cells[c]])
     ]
     if stated and values:
-        places = min(int(value.as_tuple().exponent) for value in [stated[0].value])
+        places = int(stated[0].value.as_tuple().exponent)
         if abs(total(values) - total([stated[0].value])) > Decimal(len(values)).scaleb(places) / 2:
             quantities.reading.note(
                 f"The total in row {row.number} is {quoted(row.cells[column])}, but what it covers "

@@ -115,6 +115,8 @@ def _is_daylight(reading: Reading, moments: Counter[datetime], ends: bool, said:
     if looks:
         text = f"The file {looks[0]}, as one on daylight-saving time does. Which clock is it on?"
     options = {"standard": "Standard time all year", "daylight": "Daylight-saving time in summer"}
+    if looks and "clock" not in reading.answers:
+        reading.questions.pop("clock", None)  # An earlier table gave no cause to ask.
     if looks and reading.saved.get(saved_as := reading.recall("clock", "layout")[0]) == "standard":
         reading.saved = {key: value for key, value in reading.saved.items() if key != saved_as}
     if (

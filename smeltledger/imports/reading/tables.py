@@ -232,6 +232,13 @@ def _blocks(lines: list[list[Cell]], main: int, columns: Columns) -> list[tuple[
     return list(zip(titles, tops, [*titles[1:], len(lines)], strict=True))
 
 
+def _breaks_off(table: Table, number: int) -> bool:
+    """Whether the file stops inside this row, short of the cells that the row above has."""
+    rows = table.sheet.rows
+    is_last = table.sheet.unended and number == len(rows)
+    return is_last and 1 < len(rows[-1]) < len(table.heads) <= len(rows[-2])
+
+
 def _fill(table: Table, lines: list[list[Cell]], start: int, keys: Sequence[str]) -> None:
     width = len(table.heads)
     needed = max(
@@ -259,7 +266,9 @@ def _fill(table: Table, lines: list[list[Cell]], start: int, keys: Sequence[str]
             and re.search(r"[,;\t].*[,;\t].*\d", text_of(filled[0]))
         ):
             row.refuse("", "This row is all in one cell. It has another separator than the header.")
-        elif table.sheet.separator and 1 < len(given) <= needed and not table.months:
+        elif _breaks_off(table, number) or (
+            table.sheet.separator and 1 < len(given) <= needed and not table.months
+        ):
             row.refuse("", "This row has fewer cells than the header. The file may be cut short.")
         else:
             table.rows.append(row)

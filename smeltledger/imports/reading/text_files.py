@@ -119,4 +119,4 @@ def read(reading: Reading, data: bytes, score: Callable[[list[Cell]], int]) -> S
         return max(map(score, rows), default=0), sum(len(row) > 1 for row in rows)
 
     separator = max(_SEPARATORS, key=fitness)
-    return Sheet("", _rows(text, separator), separator=separator)
+    return Sheet("", _rows(text, separator), separator=separator, unended=text[-1:] not in "\r\n")

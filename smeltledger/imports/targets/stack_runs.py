@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from smeltledger.facilities import records
+from smeltledger.facilities.monthly import row_problems
 from smeltledger.facilities.writing import Actor, writing_year
 from smeltledger.imports.preview import Outcome, Total, Value
 from smeltledger.imports.reading import repeats, stack_runs
@@ -83,9 +84,9 @@ class StackTests(Target):
                 result = run.results.filter(pollutant=row.pollutant).first()
                 yield self._put(result, RunResult(year=test.year), values, source)[1]
         except ValidationError as error:
-            for field, messages in getattr(error, "message_dict", {"": error.messages}).items():
-                column = reading.columns.get((source.sheet, field), source.column)
-                reading.refuse(messages[0], source.sheet, source.rows[0], column)
+            for problem in row_problems(0, error):
+                column = reading.columns.get((source.sheet, problem.field), source.column)
+                reading.refuse(problem.message, source.sheet, source.rows[0], column)
 
     def write(self, actor: Actor, reading: Reading) -> list[Value]:
         values: list[Value] = []
