@@ -8,7 +8,7 @@ from smeltledger.facilities.models import Particulars, ReportingYear
 from smeltledger.methods.programmes import FEDERAL
 from smeltledger.methods.quality import agenda
 from smeltledger.methods.quality.agenda import Task
-from smeltledger.methods.result import Finding
+from smeltledger.methods.result import Finding, Result
 from smeltledger.toxics import results as toxics
 
 
@@ -32,6 +32,11 @@ def _is_latest(year: ReportingYear) -> bool:
     return not years.filter(year__gt=year.year).exists()
 
 
+def calibrations_after(year: ReportingYear, result: Result, today: date) -> list[Task]:
+    ended = today.year > year.year
+    return agenda.calibrations(result, today) if ended and _is_latest(year) else []
+
+
 def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     """A year that is signed or filed owes nothing more of its records."""
     filed, result = _filed(year), latest.result
@@ -39,8 +44,8 @@ def to_do(year: ReportingYear, latest: Latest, today: date) -> ToDo:
     if result and result.units and not (year.locked or FEDERAL in filed):
         findings = [f for f in result.findings if f.is_open]
         tasks = agenda.coming_up(result, today)
-    if result and today.year > year.year and _is_latest(year):
-        tasks += agenda.calibrations(result, today)
+    if result:
+        tasks += calibrations_after(year, result, today)
     for key, each in latest.by_programme().items():
         tasks += [] if key in filed else agenda.report_due(each, today)
     return ToDo(findings, toxics.open_findings(year), sorted(tasks, key=lambda task: task.due))

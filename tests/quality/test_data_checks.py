@@ -111,6 +111,15 @@ def test_each_check_has_a_tolerance_that_the_facility_can_change(document, code,
     assert warnings(document | {"tolerances": {key: wider}}) == []
 
 
+def test_the_tolerance_for_fuel_per_ton_can_be_changed_too():
+    # 12,000 mmBtu give 637.4 t CO2e, which is 59% more than last year's from the same output.
+    last_year = LAST_YEAR | {"process_co2_t": "3392", "fuel_co2e_t": "400"}
+    document = working(*STEADY, **HOURS, other_years=[{"year": 2024, "units": [last_year]}])
+    document["units"][0]["fuels"] = [fuel("natural_gas", "mmbtu", *[1000] * 12)]
+    assert warnings(document) == ["intensity_changed"]
+    assert warnings(document | {"tolerances": {"fuel_intensity_percent": 60}}) == []
+
+
 def test_a_fraction_for_a_percent_is_named_as_such():
     found = finding(result_of(plant(materials=[material("Coke breeze", "0.85")])), "carbon_unusual")
     assert found["message"].endswith("is 0.85% carbon, which is unusually low. Was 85% meant?")

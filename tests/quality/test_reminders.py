@@ -8,7 +8,7 @@ from django.utils import timezone
 from smeltledger.emissions import loading, reminders, results, tasks
 from smeltledger.facilities.models import Facility, Instrument, User
 from smeltledger.methods.result import Finding
-from tests.support import Api, charge, furnace, material, member, plant, year_file
+from tests.support import Api, charge, furnace, material, member, pages, plant, year_file
 
 
 @pytest.fixture
@@ -84,6 +84,14 @@ def test_a_calibration_is_followed_into_a_year_that_is_not_started(day):
     week, late = day(2026, 1, 13)[0].body, day(2026, 1, 21)[0].body
     assert "S is due for calibration by January 20. (In 7 days)" in week and "M is" not in week
     assert "S was due for calibration by January 20. (1 day late)" in late
+
+
+def test_the_overview_lists_the_calibration_that_the_mail_tells_of(day, client):
+    last = {"interval_months": 12, "previous_calibration": date(2025, 1, 20)}
+    Instrument.objects.create(year=day.year, code="S", kind="scale", **last)
+    day(2026, 1, 13)
+    client.force_login(day.editor)
+    assert "S is due for calibration by January 20." in client.get(pages(day.year)).text
 
 
 def test_a_member_can_opt_out_or_give_another_address(day, client):

@@ -55,6 +55,29 @@ def test_a_new_source_at_an_old_plant_holds_only_its_own_vent_to_the_lower_limit
     assert check(result, "lead_average")["limit"] == "0.20"
 
 
+@pytest.mark.parametrize(
+    ("lead", "verdict"), [("0.20", "within"), ("0.5", "undetermined"), ("1.1", "exceeds")]
+)
+def test_lead_between_the_two_limits_needs_the_furnaces_date(lead, verdict):
+    undated = {"furnaces": [furnace("rotary", began=None)]}
+    months = [{"month": m, "lead_mg_dscm": lead, "flow_dscfm": "9"} for m in range(1, 13)]
+    for vent in (
+        stack(made_on(lead=lead), **undated),
+        stack(lead_cems=True, lead_months=months, **undated),
+    ):
+        result = inventory_of(vent)
+        assert {each["verdict"] for each in result["checks"] if each["kind"] == "lead"} == {verdict}
+        assert ("toxics_limit_unknown" in codes(result)) is (lead != "0.20")
+
+
+def test_every_furnace_of_a_new_smelter_takes_the_new_sources_row():
+    vent = stack(made_on(gas=GAS, dioxin_teq="50"), furnaces=[furnace()])
+    limits = [
+        check(inventory_of(vent, new_source=new), "dioxin_teq")["limit"] for new in (False, True)
+    ]
+    assert limits == ["170", "10"]
+
+
 def test_a_dioxin_test_of_two_runs_clears_nothing_and_settles_no_retest():
     test = made_on(gas=GAS, dioxin_teq="0.05")
     del test["runs"][2]

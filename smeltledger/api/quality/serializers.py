@@ -81,7 +81,9 @@ class ScreeningLevelSerializer(serializers.Serializer[Any]):
     threshold_t = serializers.CharField()
     name = serializers.CharField()
     status = serializers.CharField(help_text="`over`, `under`, or `unknown` with fuel left out.")
-    near = serializers.BooleanField(help_text="Within a quarter of it, and so too close to call.")
+    near = serializers.BooleanField(
+        help_text="Within a quarter of it, or within the estimate's uncertainty."
+    )
 
 
 class ScreeningSerializer(serializers.Serializer[Any]):

@@ -104,6 +104,8 @@ def _test_checks(stack: StackYear, key: str) -> Iterator[LimitCheck]:
         rule = rule_limit(stack, key, test)
         limit = limits.strictest(sheet, key, stack.id, days, rule)
         unknown = not rule and _may_have_limit(stack, key)
+        if key == "lead" and rule:
+            unknown = limits.may_be_new(stack, judged(test, key))
         if key == "dioxin_teq":
             check_congeners(test)
         if limit or unknown or (stack.is_vent if key == "lead" else furnaces):
@@ -141,7 +143,8 @@ def _cems_checks(stack: StackYear, kind: str) -> Iterator[LimitCheck]:
             )
             place = Place(record="lead_month", unit_id=stack.id, month=month)
             subject = Subject(kind, stack.id, name, when, place)
-            checked = limits.check(sheet, subject, value, limit, sound=not stack.cems_gaps)
+            sound = not (stack.cems_gaps or (rule and limits.may_be_new(stack, value)))
+            checked = limits.check(sheet, subject, value, limit, sound=sound)
             checks.append((value.value / limit.amount.value, checked))
     over = [checked for _, checked in checks if checked.verdict == "exceeds"]
     yield from over or [checked for _, checked in sorted(checks, key=lambda pair: pair[0])[-1:]]

@@ -28,17 +28,39 @@ def of_rule(sheet: Sheet, key: str) -> Limit | None:
     return Limit(amount, amount.terms[0].line.citation) if amount else None
 
 
+def _is_new(stack: StackYear) -> bool:
+    """Each furnace or other source is new or existing by itself (63.542)."""
+    new_furnace = any(furnace.began == "after_2011" for furnace in stack.stack.furnaces)
+    return new_furnace or stack.stack.new_source or stack.sheet.toxics.new_source
+
+
 def of_vent(stack: StackYear) -> Limit | None:
-    """63.543(a) and (b). Each furnace or other source is new or existing by itself (63.542)."""
-    is_new = stack.stack.new_source or any(f.began == "after_2011" for f in stack.stack.furnaces)
-    key = "lead.new" if is_new or stack.sheet.toxics.new_source else "lead.existing"
+    """63.543(a) and (b)."""
+    key = "lead.new" if _is_new(stack) else "lead.existing"
     return of_rule(stack.sheet, key) if stack.is_vent else None
+
+
+def _ask_for_date(stack: StackYear, furnace: tx.StackFurnace, citation: str) -> None:
+    message = f"Say when construction of {furnace.id} began. Its limits depend on that."
+    place = Place(record="stack_furnace", unit_id=stack.id, name=furnace.id, field="began")
+    stack.sheet.flag("warning", "limit_unknown", message, citation, place)
+
+
+def may_be_new(stack: StackYear, lead: Amount) -> bool:
+    """Whether the verdict on this lead turns on a furnace's missing date. It asks for that."""
+    new = stack.sheet.values.get("limit.lead.new")
+    if _is_new(stack) or new is None or lead.value <= new.factor.value:
+        return False
+    undated = [furnace for furnace in stack.stack.furnaces if not furnace.began]
+    for furnace in undated:
+        _ask_for_date(stack, furnace, new.factor.citation)
+    return bool(undated)
 
 
 def _of_furnace(stack: StackYear, furnace: tx.StackFurnace, key: str, off: bool) -> Limit | None:
     sheet = stack.sheet
     row = f"{key}.{'reverberatory_off' if off and furnace.kind == 'collocated' else furnace.kind}"
-    place = Place(record="stack_furnace", unit_id=stack.id, name=furnace.id, field="began")
+    began = "after_2011" if sheet.toxics.new_source else furnace.began
     rows = [sheet.values.get(f"limit.{row}.{era}") for era in ERAS]
     if furnace.kind == "rotary" and any(each.kind != "rotary" for each in stack.stack.furnaces):
         message = (
@@ -53,11 +75,10 @@ def _of_furnace(stack: StackYear, furnace: tx.StackFurnace, key: str, off: bool)
             f"furnace. Enter the permit's limits for {stack.id}, if it has any."
         )
         sheet.flag("notice", "no_limit", message, TABLE_2, Place(record="permit_limit"))
-    elif not furnace.began and len({each.factor.value for each in rows if each}) > 1:
-        message = f"Say when construction of {furnace.id} began. Its limits depend on that."
-        sheet.flag("warning", "limit_unknown", message, TABLE_2, place)
+    elif not began and len({each.factor.value for each in rows if each}) > 1:
+        _ask_for_date(stack, furnace, TABLE_2)
         return None
-    return of_rule(sheet, f"{row}.{furnace.began or next(iter(ERAS))}")
+    return of_rule(sheet, f"{row}.{began or next(iter(ERAS))}")
 
 
 def of_furnaces(stack: StackYear, key: str, *, reverberatory_off: bool = False) -> Limit | None:

@@ -36,7 +36,7 @@ _WORDS = {
         **dict.fromkeys(("within", "done"), "good"),
     },
     "state": {
-        "untested": "Never tested",
+        "untested": "No test that counts",
         "monitored": "CEMS",
         "done": "Done",
         "overdue": "Overdue",

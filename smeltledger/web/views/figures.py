@@ -10,6 +10,7 @@ from django.utils import timezone
 from smeltledger.emissions.neighbours import Neighbours, fuel_key
 from smeltledger.emissions.results import Latest
 from smeltledger.emissions.snapshot import Records
+from smeltledger.emissions.to_do import calibrations_after
 from smeltledger.facilities.models import (
     EarlierTotal,
     Evidence,
@@ -47,7 +48,9 @@ class Overview(LivePage):
         places = Places(year := Records(self.year.pk))
         findings = latest.result.findings if latest.result else []
         linked = [(f, places.url(f.place) if f.place else None) for f in findings]
-        tasks = agenda.coming_up(latest.result, timezone.localdate()) if latest.result else []
+        result, today, tasks = latest.result, timezone.localdate(), []
+        if result:
+            tasks = agenda.coming_up(result, today) + calibrations_after(self.year, result, today)
         return {
             "coming_up": [(task, task.place and places.url(task.place)) for task in tasks],
             "estimates": [(f, url) for f in findings if (url := places.estimates_url(f))],
