@@ -99,8 +99,8 @@ def record_routes(
         patch=extend_schema(summary=f"Change or restore: {one}", parameters=relabel),
         delete=extend_schema(summary=f"Archive: {one}"),
     )
-    listing = describe_list(type(f"{model.__name__}List", (RecordList,), options))
-    detail = describe_detail(type(f"{model.__name__}Detail", (RecordDetail,), options))
+    listing: Any = describe_list(type(f"{model.__name__}List", (RecordList,), options))
+    detail: Any = describe_detail(type(f"{model.__name__}Detail", (RecordDetail,), options))
     return [
         path(f"{YEAR}{key}/", listing.as_view(), name=key),
         path(f"{YEAR}{key}/<int:id>/", detail.as_view(), name=f"{key}-detail"),
